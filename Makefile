@@ -1,7 +1,7 @@
 # Each target sets up what it needs, in .venv. Choose another Python with: make PYTHON=python3.12 ...
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCES := $(shell find app evaluation ingest language mappings model query scoring store -type f -not -path '*/__pycache__/*')
+SOURCES := $(shell find app core evaluation ingest language mappings query scoring store training -type f -not -path '*/__pycache__/*')
 
 .PHONY: demo test test-slow lint tools
 

@@ -9,11 +9,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from saidwhen.demo.tour import run_demo
-    from saidwhen.evaluating import evaluate
-    from saidwhen.index import Index
-    from saidwhen.loading import inspect
-    from saidwhen.model.errors import (
+    from saidwhen.api.evaluate import evaluate
+    from saidwhen.api.load import inspect
+    from saidwhen.core.errors import (
         ConflictError,
         InputError,
         MissingExtraError,
@@ -23,9 +21,11 @@ if TYPE_CHECKING:
         SaidwhenError,
         StoreError,
     )
-    from saidwhen.model.reports import LoadReport
-    from saidwhen.model.results import Hit, Occurrence
-    from saidwhen.model.speech import Word
+    from saidwhen.core.reports import LoadReport
+    from saidwhen.core.results import Hit, Occurrence
+    from saidwhen.core.speech import Word
+    from saidwhen.demo.run import run_demo
+    from saidwhen.index import Index
 
 __version__ = "0.1.0"
 __all__ = [
@@ -48,21 +48,21 @@ __all__ = [
 ]
 
 _MODULES = {
-    "Hit": "model.results",
+    "Hit": "core.results",
     "Index": "index",
-    "LoadReport": "model.reports",
-    "Occurrence": "model.results",
-    "Word": "model.speech",
-    "evaluate": "evaluating",
-    "inspect": "loading",
-    "run_demo": "demo.tour",
+    "LoadReport": "core.reports",
+    "Occurrence": "core.results",
+    "Word": "core.speech",
+    "evaluate": "api.evaluate",
+    "inspect": "api.load",
+    "run_demo": "demo.run",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'saidwhen' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"saidwhen.{_MODULES.get(name, 'model.errors')}"), name)
+    return getattr(importlib.import_module(f"saidwhen.{_MODULES.get(name, 'core.errors')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -4,22 +4,36 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from functools import wraps
+from typing import TYPE_CHECKING, Concatenate, ParamSpec, Self, TypeVar
 
-from saidwhen import collection, detecting, loading, searching, training
-from saidwhen.audio import clips, transcribing
-from saidwhen.kibana import install_kibana
-from saidwhen.model.errors import NotLoadedError
-from saidwhen.query.context import Context
-from saidwhen.query.where import Where, scope_of
-from saidwhen.store.opening import open_store
-from saidwhen.store.protocol import Snapshot
-from saidwhen.web import server
+from saidwhen.api import manage
+from saidwhen.api.collection import Collection
+from saidwhen.api.copy import copy
+from saidwhen.api.detect import detect
+from saidwhen.api.load import load, load_words
+from saidwhen.api.search import count, explain, rank, search
+from saidwhen.api.train import train
+from saidwhen.audio.clips import clip
+from saidwhen.audio.transcribing import transcribe
+from saidwhen.kibana.install import install_kibana
+from saidwhen.web.server import serve
 
 if TYPE_CHECKING:
     from elasticsearch import Elasticsearch
 
+P = ParamSpec("P")
 T = TypeVar("T")
+
+
+def _method(operation: Callable[Concatenate[Collection, P], T]) -> Callable[Concatenate[Index, P], T]:
+    """Return an operation on a collection as a method of the index that holds it."""
+
+    @wraps(operation)
+    def method(index: Index, /, *arguments: P.args, **options: P.kwargs) -> T:
+        return operation(index._collection, *arguments, **options)
+
+    return method
 
 
 class Index:
@@ -40,35 +54,52 @@ class Index:
         if store is None:
             store = os.environ.get("SAIDWHEN_STORE") or "saidwhen.db"
         self.name = (os.environ.get("SAIDWHEN_INDEX") or "speech") if name is None else name
-        self._store = open_store(store, self.name, shards=shards, replicas=replicas)
-        self._decoded: dict[Any, Any] = {}
+        self._collection = Collection(store, self.name, shards=shards, replicas=replicas)
+        self._store, self._read = self._collection.store, self._collection.read
 
     @property
     def location(self) -> str:
         """Where the store is, without any password."""
         return self._store.location
 
-    load = loading.load
-    load_words = loading.load_words
-    transcribe = transcribing.transcribe
+    load = _method(load)
+    load_words = _method(load_words)
+    transcribe = _method(transcribe)
 
-    search = searching.search
-    explain = searching.explain
-    count = searching.count
-    rank = searching.rank
-    detect = detecting.detect
-    train = training.train
+    search = _method(search)
+    explain = _method(explain)
+    count = _method(count)
+    rank = _method(rank)
+    detect = _method(detect)
+    train = _method(train)
 
-    clip = clips.clip
-    serve = server.serve
-    kibana = install_kibana
+    clip = _method(clip)
+    serve = _method(serve)
+    kibana = _method(install_kibana)
 
-    list = collection.list_recordings
-    info = collection.info
-    remove = collection.remove
-    drop = collection.drop
-    copy = collection.copy
-    check = collection.check
+    list = _method(manage.list_recordings)
+    info = _method(manage.info)
+    remove = _method(manage.remove)
+    drop = _method(manage.drop)
+    check = _method(manage.check)
+
+    def copy(
+        self,
+        destination: str | os.PathLike[str] | Elasticsearch | Index,
+        *,
+        name: str | None = None,
+        replace: bool = False,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> int:
+        """Copy the index, with its models, to another store or name; return the number of recordings written.
+
+        What the destination already has is not written again, so a copy that was cut off can be finished. Recordings
+        and models that it has in another version need `replace`. `progress` is told the passages done and in all.
+        """
+        if isinstance(destination, Index):
+            return copy(self._collection, destination._collection, replace=replace, progress=progress)
+        with Index(destination, name or self.name) as opened:
+            return self.copy(opened, replace=replace, progress=progress)
 
     def close(self) -> None:
         """Release the connections that the index opened itself."""
@@ -82,19 +113,3 @@ class Index:
 
     def __repr__(self) -> str:
         return f"Index({self.location!r}, name={self.name!r})"
-
-    def _read(self, work: Callable[[Context], T], where: Where = None, *, explain: bool = False) -> T:
-        """Run `work` on one snapshot of the index, which must hold some speech."""
-
-        def in_context(snapshot: Snapshot) -> T:
-            if not snapshot.totals:
-                raise self._nothing_loaded()
-            return work(Context(snapshot, scope_of(snapshot, where), self._decoded, explain=explain))
-
-        return self._store.read(in_context, explain=explain)
-
-    def _nothing_loaded(self) -> NotLoadedError:
-        return NotLoadedError(
-            f"{self.location}: nothing is loaded in the index {self.name!r}: run 'saidwhen load PATH', "
-            "or choose another with --store and --index"
-        )

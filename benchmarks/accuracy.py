@@ -25,13 +25,13 @@ import numpy as np
 
 import saidwhen
 from benchmarks.common import BOOKS, CALLS, load_corpus, need_corpora, print_table, yardstick
-from saidwhen.evaluation.alignment import Detection, align
-from saidwhen.evaluation.judge import Judge
-from saidwhen.evaluation.measures import Measures, Outcome
-from saidwhen.evaluation.terms import Term
-from saidwhen.lessons import draw_terms
-from scripts import fitting
-from scripts.fitting import COLLECTIONS, Models
+from saidwhen.evaluation.kws.hit_matching import Detection, align
+from saidwhen.evaluation.kws.metrics import Measures, Outcome
+from saidwhen.evaluation.kws.scorer import Scorer
+from saidwhen.evaluation.nist.kwlist import Term
+from saidwhen.training.term_sampling import draw_terms
+from scripts import train_search_models
+from scripts.train_search_models import COLLECTIONS, Models
 
 #: Each row's collection. The last two are loaded without their confidences.
 ROWS = {name: name for name in COLLECTIONS} | {"weak, no confidences": "weak", "strong, no confidences": "strong"}
@@ -42,13 +42,13 @@ Hits = dict[str, list[Detection]]
 
 
 @cache
-def judge_of(corpus: Path) -> Judge:
-    return Judge.of_files(corpus / "reference.rttm.gz", corpus / "terms.kwlist.xml", corpus / "corpus.ecf.xml")
+def judge_of(corpus: Path) -> Scorer:
+    return Scorer.of_files(corpus / "reference.rttm.gz", corpus / "terms.kwlist.xml", corpus / "corpus.ecf.xml")
 
 
 def load(folder: Path, row: str) -> None:
     if row in COLLECTIONS:
-        fitting.load(folder, row)
+        train_search_models.load(folder, row)
         return
     with gzip.open(COLLECTIONS[ROWS[row]], "rt") as lines:
         (folder / f"{row}.ctm").write_text("".join(" ".join(line.split()[:5]) + "\n" for line in lines))
@@ -62,7 +62,7 @@ def detect(index: saidwhen.Index, corpus: Path) -> Hits:
 
 def fold_hits(folder: Path, models: Models, fold: Collection[str], row: str) -> Hits:
     """Search a whole collection, and return the hits in one fold."""
-    with fitting.copy_with(models, folder / f"{row}.db") as index:
+    with train_search_models.copy_with(models, folder / f"{row}.db") as index:
         found = detect(index, COLLECTIONS[ROWS[row]].parent)
     return {term: [hit for hit in hits if hit.recording in fold] for term, hits in found.items()}
 
@@ -70,10 +70,13 @@ def fold_hits(folder: Path, models: Models, fold: Collection[str], row: str) -> 
 def clip_outcomes(models: Models, fold: Collection[str], clips: int, collection: str) -> list[Outcome]:
     """Search single minutes of one fold, each alone in an index, for terms of which half were not said."""
     chance, ctm, outcomes = random.Random(1), COLLECTIONS[collection], []
-    names = [name for name in fitting.recordings_of(ctm.parent) if name in fold]
+    names = [name for name in train_search_models.recordings_of(ctm.parent) if name in fold]
     for seed in range(clips):
         start = chance.uniform(0, 900) if ctm.parent == CALLS else 0
-        with fitting.excerpt(models, ctm, [chance.choice(names)], start, start + CLIP_SECONDS) as (index, reference):
+        with train_search_models.excerpt(models, ctm, [chance.choice(names)], start, start + CLIP_SECONDS) as (
+            index,
+            reference,
+        ):
             for text in map(" ".join, draw_terms(reference, CLIP_TERMS, 0.5, seed)):
                 hits, truths = index.search(text, limit=0), reference.find(text)
                 scores, accepted = np.array([hit.score for hit in hits]), np.array([hit.accepted for hit in hits], bool)
@@ -121,12 +124,12 @@ def store_row(folder: Path, url: str, collection: str) -> list[object]:
 
 
 def cross_validate(pool: ProcessPoolExecutor, folder: Path, folds: int) -> None:
-    names = [*fitting.recordings_of(CALLS), *fitting.recordings_of(BOOKS)]
+    names = [*train_search_models.recordings_of(CALLS), *train_search_models.recordings_of(BOOKS)]
     hits: dict[str, Hits] = {row: defaultdict(list) for row in ROWS}
     clips: dict[str, list[Outcome]] = {collection: [] for collection in COLLECTIONS}
     for number in range(folds):
         fold = frozenset(names[number::folds])
-        models = fitting.fit_models(pool, folder, fold) if folds > 1 else {}
+        models = train_search_models.fit_models(pool, folder, fold) if folds > 1 else {}
         short = pool.map(partial(clip_outcomes, models, fold, max(CLIPS // folds, 1)), COLLECTIONS)
         for row, found in zip(ROWS, pool.map(partial(fold_hits, folder, models, fold), ROWS)):
             for term, some in found.items():

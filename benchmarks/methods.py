@@ -14,12 +14,12 @@ from typing import NamedTuple
 import saidwhen
 from benchmarks.common import BOOKS, CALLS, load_corpus, need_corpora, print_table
 from benchmarks.ranking import mean_average_precisions
-from saidwhen.evaluation.judge import Judge
-from saidwhen.evaluation.measures import Measures
+from saidwhen.core.phone_string import to_phones
+from saidwhen.evaluation.kws.metrics import Measures
+from saidwhen.evaluation.kws.scorer import Scorer
 from saidwhen.evaluation.retrieval import documents_named, mean_retrieval, retrieval_of_hits
 from saidwhen.language.pronounce import Pronouncer
-from saidwhen.model.sounds import to_phones
-from saidwhen.query.method import METHODS
+from saidwhen.query.methods import METHODS
 
 CORPORA = ("books", "weak", "strong")
 PARTS = (*CORPORA, "papers", "ranking", "beams")
@@ -70,8 +70,8 @@ class Run(NamedTuple):
 
 
 @cache
-def judge_of(folder: Path) -> Judge:
-    return Judge.of_files(folder / "reference.rttm.gz", folder / "terms.kwlist.xml", folder / "corpus.ecf.xml")
+def judge_of(folder: Path) -> Scorer:
+    return Scorer.of_files(folder / "reference.rttm.gz", folder / "terms.kwlist.xml", folder / "corpus.ecf.xml")
 
 
 def load_oracle(index: saidwhen.Index) -> None:

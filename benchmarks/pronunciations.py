@@ -1,4 +1,4 @@
-"""How often the letter-to-sound model is right on unseen words, and what words cost to read and to pronounce.
+"""How often the G2P model is right on unseen words, and what words cost to read and to pronounce.
 
 Run it as `python -m benchmarks.pronunciations`. It fails if the model misses a target.
 """
@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping, Sequence
 from time import process_time
 
 from benchmarks.common import BOOKS, CALLS, print_table, yardstick
-from saidwhen.language import builtin
-from saidwhen.language.guesser import SHIPPED, Guesser, fit_guesser, shipped_guesser
-from saidwhen.language.lexicon_files import read_lexicon
+from saidwhen.core.phone_string import Sounds
+from saidwhen.language.g2p.model import G2P, SHIPPED, fit_guesser, shipped_guesser
+from saidwhen.language.lexicon import english
+from saidwhen.language.lexicon.formats import read_lexicon
 from saidwhen.language.normalise import normalise_label, normalise_tokens
 from saidwhen.language.pronounce import Pronouncer
-from saidwhen.model.sounds import Sounds
 
 FIRST, WITHIN_FIVE, MEGABYTES = 0.75, 0.92, 5
 
@@ -24,14 +24,14 @@ Entries = Mapping[str, Sequence[Sounds]]
 
 def held_out() -> tuple[Entries, Entries]:
     """Return nine tenths of the built-in lexicon, and the other tenth, chosen by a checksum of the spelling."""
-    entries = builtin.every_entry()
+    entries = english.every_entry()
     unseen = {word: said for word, said in entries.items() if zlib.crc32(word.encode()) % 10 == 1}
     return {word: said for word, said in entries.items() if word not in unseen}, unseen
 
 
-def shares_right(guesser: Guesser, entries: Entries) -> tuple[float, float]:
+def shares_right(g2p: G2P, entries: Entries) -> tuple[float, float]:
     """Return the share of words with a listed pronunciation as the first guess, and among the first five."""
-    guesses = guesser.guess(list(entries))
+    guesses = g2p.guess(list(entries))
     right = [[sounds in listed for sounds, _ in found] for listed, found in zip(entries.values(), guesses)]
     return sum(any(row[:1]) for row in right) / len(right), sum(any(row[:5]) for row in right) / len(right)
 
@@ -53,18 +53,18 @@ def _print_costs() -> None:
         f"pronounce their {len(units):,} distinct words": lambda: Pronouncer().best(units),
         "read the lexicon of books": lambda: read_lexicon(BOOKS / "lexicon.dict.gz"),
         "load the model and guess one word": lambda: shipped_guesser().guess(["flomberation"]),
-        "fit the model": lambda: fit_guesser(builtin.every_entry()),
+        "fit the model": lambda: fit_guesser(english.every_entry()),
     }
     print_table(["work", "CPU time in yardsticks"], [[name, _yardsticks(work)] for name, work in works.items()])
 
 
 def main() -> None:
     training, unseen = held_out()
-    guesser = fit_guesser(training)
+    g2p = fit_guesser(training)
     stems = {word[:-cut] for word in training for cut in (1, 2, 3)} | set(training)
     apart = {w: said for w, said in unseen.items() if w not in stems and all(w[:-n] not in training for n in (1, 2, 3))}
-    first, five = shares_right(guesser, unseen)
-    rows = [["all", len(unseen), first, five], ["with no relative seen", len(apart), *shares_right(guesser, apart)]]
+    first, five = shares_right(g2p, unseen)
+    rows = [["all", len(unseen), first, five], ["with no relative seen", len(apart), *shares_right(g2p, apart)]]
     print_table(["unseen words", "count", "right first", "within five"], rows)
     size = SHIPPED.stat().st_size / 1e6
     print(f"The shipped model has {size:.1f} MB.\n")

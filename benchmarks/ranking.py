@@ -11,13 +11,13 @@ from pathlib import Path
 
 import saidwhen
 from benchmarks.common import BOOKS, CALLS, load_corpus, need_corpora, print_table
+from saidwhen.evaluation.nist.kwlist import read_terms
 from saidwhen.evaluation.reference import read_rttm
 from saidwhen.evaluation.retrieval import mean_retrieval, retrieval
-from saidwhen.evaluation.terms import read_terms
 from saidwhen.language.normalise import normalise
 from saidwhen.query.context import Context
 from saidwhen.query.ranking import MODELS, mentions_of, relevance
-from saidwhen.query.stems import Stems, stop_words
+from saidwhen.query.ranking.stems import Stems, stop_words
 
 
 def relevant_recordings(corpus: str) -> dict[str, set[str]]:

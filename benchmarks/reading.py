@@ -16,9 +16,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import BOOKS, print_table, yardstick
+from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats import read_speech
 from saidwhen.ingest.options import ReadOptions
-from saidwhen.ingest.source import Source
 
 STEP = 0.4  # seconds from word to word: 9,000 an hour
 CUE = 10  # words

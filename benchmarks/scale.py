@@ -15,7 +15,7 @@ import saidwhen
 from benchmarks.common import CALLS, print_table
 from benchmarks.processes import command_line
 from benchmarks.synthetic import Generator, Plant, recording
-from saidwhen.evaluation.terms import read_terms
+from saidwhen.evaluation.nist.kwlist import read_terms
 from saidwhen.language.normalise import normalise
 
 Row = tuple[str, str, str, str]

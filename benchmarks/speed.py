@@ -20,7 +20,7 @@ from benchmarks.common import BOOKS, CALLS, need_corpora, print_table, yardstick
 from benchmarks.kaldi import kaldi_hits, share_found
 from benchmarks.processes import cluster, command_line, measure
 from benchmarks.scale import Row, scale
-from saidwhen.evaluation.terms import read_terms
+from saidwhen.evaluation.nist.kwlist import read_terms
 from saidwhen.mappings.documents import index_mapping
 from saidwhen.store.elastic.layout import piece_documents
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.common import BOOKS, CALLS
-from saidwhen.evaluation.judge import Judge
-from saidwhen.evaluation.terms import read_terms
-from saidwhen.ingest.reference import transcripts_of
+from saidwhen.evaluation.kws.scorer import Scorer
+from saidwhen.evaluation.nist.kwlist import read_terms
+from saidwhen.ingest.transcript.from_files import transcripts_of
 
 ALL_HOURS = 1000
 _PLANTED_HOURS = range(49, ALL_HOURS, 50)
@@ -85,7 +85,7 @@ class Generator:
 
 
 def _plants(common: set[str]) -> list[Plant]:
-    judge = Judge.of_files(BOOKS / "reference.rttm.gz", BOOKS / "terms.kwlist.xml")
+    judge = Scorer.of_files(BOOKS / "reference.rttm.gz", BOOKS / "terms.kwlist.xml")
     heard = {transcript.recording: transcript.words for transcript in transcripts_of(BOOKS / "words.ctm.gz")}
     found: dict[bool, list[tuple[str, list[tuple[str, float, float, float]]]]] = {False: [], True: []}
     for term in read_terms(BOOKS / "terms.kwlist.xml").terms:

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from saidwhen.core.arrays import Floats
+from saidwhen.core.errors import MissingExtraError, OptionError
 from saidwhen.evaluation.report import Evaluation, Group, WordScores
-from saidwhen.model.arrays import Floats
-from saidwhen.model.errors import MissingExtraError, OptionError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

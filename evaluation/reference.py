@@ -8,19 +8,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from saidwhen.evaluation.extent import TINY, Excerpt, Extent, channel_number
-from saidwhen.evaluation.markup import Path
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.errors import InputError
-from saidwhen.model.passage import ESTIMATE_SLACK, MAX_GAP
-from saidwhen.model.speech import Timing, Transcript
-from saidwhen.model.text import Warn, read_text
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.errors import InputError
+from saidwhen.core.passage import ESTIMATE_SLACK, MAX_GAP
+from saidwhen.core.speech import Timing, Transcript
+from saidwhen.core.textio.files import Warn, read_text
+from saidwhen.core.textio.xml import Path
+from saidwhen.evaluation.nist.ecf import TINY, Ecf, Excerpt, channel_number
 
 #: A filled pause or a fragment is no word of a term, and does not interrupt one.
 _PASSED_OVER = ("fp", "frag")
 
 
-class Truth(NamedTuple):
+class ReferenceOccurrence(NamedTuple):
     """A place where a term was said."""
 
     recording: str
@@ -53,7 +53,11 @@ class Reference:
     """
 
     def __init__(
-        self, streams: list[Stream], ends: Iterable[Truth] = (), language: str | None = None, timing: Timing = "exact"
+        self,
+        streams: list[Stream],
+        ends: Iterable[ReferenceOccurrence] = (),
+        language: str | None = None,
+        timing: Timing = "exact",
     ) -> None:
         self.streams = streams
         self.language = language
@@ -62,7 +66,7 @@ class Reference:
         spoken = ((*stream[:2], 0.0, max((token.end for token in stream.tokens), default=0.0)) for stream in streams)
         for recording, channel, _, end in (*spoken, *ends):
             last[recording, channel] = max(end, last.get((recording, channel), 0.0))
-        self.extent = Extent(Excerpt(*key, 0.0, end) for key, end in last.items())
+        self.extent = Ecf(Excerpt(*key, 0.0, end) for key, end in last.items())
 
     @cached_property
     def _places(self) -> dict[str, list[tuple[Stream, int]]]:
@@ -72,7 +76,7 @@ class Reference:
                 places.setdefault(token.text.lower(), []).append((stream, at))
         return places
 
-    def find(self, text: str, *, lowercase: bool = True, within: Extent | None = None) -> list[Truth]:
+    def find(self, text: str, *, lowercase: bool = True, within: Ecf | None = None) -> list[ReferenceOccurrence]:
         """Return where a phrase was said, with no silence over half a second inside it, in order.
 
         As in NIST's scorer, it is within an extent if its first word is.
@@ -82,7 +86,7 @@ class Reference:
         from saidwhen.language.normalise import readings
 
         # Two readings of a term that begin or end together are the same occurrence.
-        found: list[Truth] = []
+        found: list[ReferenceOccurrence] = []
         taken: set[tuple[str, str, bool, Seconds]] = set()
         for reading in readings(text, self.language):
             new = [(truth, _edges(truth)) for truth in self._occurrences(reading, True, within)]
@@ -90,7 +94,7 @@ class Reference:
             taken.update(edge for _, edges in new for edge in edges)
         return sorted(found)
 
-    def _occurrences(self, words: Sequence[str], lowercase: bool, within: Extent | None) -> Iterator[Truth]:
+    def _occurrences(self, words: Sequence[str], lowercase: bool, within: Ecf | None) -> Iterator[ReferenceOccurrence]:
         if not words:
             return
         places = [self._places.get(word.lower(), []) for word in words]
@@ -101,23 +105,25 @@ class Reference:
             if said != list(words) or not all(token.joined for token in tokens[1:]):
                 continue
             if within is None or within.holding(stream.recording, stream.channel, tokens[0].start, tokens[0].end):
-                yield Truth(stream.recording, stream.channel, tokens[0].start, tokens[-1].end)
+                yield ReferenceOccurrence(stream.recording, stream.channel, tokens[0].start, tokens[-1].end)
 
     def normalised(self, language: str) -> Reference:
         """Return the same words as a search would index them, without case or punctuation, and numbers spelt out."""
         if self.language is not None:
             return self
         streams = [stream._replace(tokens=_units(stream.tokens, language)) for stream in self.streams]
-        return Reference(streams, [Truth(*excerpt[:4]) for excerpt in self.extent.excerpts], language, self.timing)
+        return Reference(
+            streams, [ReferenceOccurrence(*excerpt[:4]) for excerpt in self.extent.excerpts], language, self.timing
+        )
 
     def moved(self, places: Mapping[tuple[str, str], tuple[str, str]]) -> Reference:
         """Return the same words, with another recording and channel for each of its own."""
         streams = [Stream(*places[stream[:2]], stream.tokens) for stream in self.streams]
-        ends = [Truth(*places[excerpt[:2]], 0.0, excerpt.end) for excerpt in self.extent.excerpts]
+        ends = [ReferenceOccurrence(*places[excerpt[:2]], 0.0, excerpt.end) for excerpt in self.extent.excerpts]
         return Reference(streams, ends, self.language, self.timing)
 
 
-def _edges(truth: Truth) -> list[tuple[str, str, bool, Seconds]]:
+def _edges(truth: ReferenceOccurrence) -> list[tuple[str, str, bool, Seconds]]:
     return [(truth.recording, truth.channel, False, truth.start), (truth.recording, truth.channel, True, truth.end)]
 
 
@@ -160,7 +166,7 @@ def reference_of(transcripts: Iterable[Transcript], language: str | None = "en")
         estimated = any(word.timing == "estimated" for word in transcript.words)
         words = ((word.start or 0.0, word.end or 0.0, word.text) for word in transcript.words)
         streams.append(Stream(*place, _tokens(words, (MAX_GAP + ESTIMATE_SLACK * estimated) / 1000)))
-        ends.append(Truth(*place, 0.0, transcript.duration or 0.0))
+        ends.append(ReferenceOccurrence(*place, 0.0, transcript.duration or 0.0))
     written = Reference(streams, ends, timing=max(timings, key=timings.__getitem__, default="exact"))
     return written.normalised(language) if language else written
 
@@ -188,7 +194,7 @@ def rttm_reference(source: str, rows: Iterable[tuple[int, list[str]]]) -> Refere
             raise InputError(source, cause, number)
         recording, channel = fields[1], channel_number(fields[2])
         if kind == "SPEAKER":
-            ends.append(Truth(recording, channel, start, start + length))
+            ends.append(ReferenceOccurrence(recording, channel, start, start + length))
         else:
             subtype, speaker = (*fields[6:8], "", "")[:2]
             word = start, start + length, "" if subtype.lower() in _PASSED_OVER else text

@@ -8,19 +8,19 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from saidwhen.evaluation.alignment import TOLERANCE
-from saidwhen.evaluation.extent import Extent
-from saidwhen.evaluation.judge import Judge
-from saidwhen.evaluation.markup import some
-from saidwhen.evaluation.measures import Measures, Outcome
-from saidwhen.evaluation.pairing import Hits, on_channels_of, paired
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.errors import OptionError, SaidwhenError
+from saidwhen.core.passage import ESTIMATE_SLACK
+from saidwhen.core.textio.xml import some
+from saidwhen.evaluation.kws.hit_matching import TOLERANCE
+from saidwhen.evaluation.kws.metrics import Measures, Outcome
+from saidwhen.evaluation.kws.scorer import Scorer
+from saidwhen.evaluation.nist.ecf import Ecf
+from saidwhen.evaluation.nist.kwlist import Term, TermList
+from saidwhen.evaluation.recording_names import Hits, on_channels_of, paired
 from saidwhen.evaluation.reference import Reference
 from saidwhen.evaluation.retrieval import Documents, Retrieval, mean_retrieval, retrieval_of_hits
-from saidwhen.evaluation.terms import Term, TermList
-from saidwhen.evaluation.word_errors import WordErrors, recording_errors
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.errors import OptionError, SaidwhenError
-from saidwhen.model.passage import ESTIMATE_SLACK
+from saidwhen.evaluation.wer import WordErrors, recording_errors
 
 #: Unasked, terms are grouped by each attribute that has from two to so many values.
 MOST_GROUPS = 8
@@ -90,7 +90,7 @@ def report_detections(
     hits: Hits,
     reference: Reference,
     terms: TermList,
-    extent: Extent | None,
+    extent: Ecf | None,
     by: Sequence[str],
     documents: Documents,
     tolerance: Seconds | None,
@@ -105,7 +105,7 @@ def report_detections(
     recordings = {hit.recording for listed in hits.values() for hit in listed}
     reference = paired(reference, recordings, extent, warnings.append)
     hits = on_channels_of(reference, hits, warnings.append)
-    judge = Judge(reference, terms, extent, _tolerance(reference, tolerance, warnings))
+    judge = Scorer(reference, terms, extent, _tolerance(reference, tolerance, warnings))
     whole = judge.score(hits)
     if not whole.occurring:
         advice = "check that they belong together" + ", or try --normalise" * (reference.language is None)
@@ -114,7 +114,7 @@ def report_detections(
         warnings.append(f"terms that are never said in the reference take no part: {some(absent)}")
 
     @cache
-    def ranked(part: Judge, term: Term) -> Retrieval | None:
+    def ranked(part: Scorer, term: Term) -> Retrieval | None:
         return retrieval_of_hits(filter(part.counts, hits.get(term.id, ())), part.truths(term.text), documents)
 
     groups = {}
@@ -125,7 +125,7 @@ def report_detections(
     return Evaluation(rows, warnings, {name: group for name, group in groups.items() if group.measures.occurring})
 
 
-def report_errors(reference: Reference, transcript: Reference, extent: Extent | None) -> Evaluation:
+def report_errors(reference: Reference, transcript: Reference, extent: Ecf | None) -> Evaluation:
     """Return the word errors of all recordings, and of each if there are several."""
     warnings: list[str] = []
     heard = transcript.extent.recordings
@@ -155,7 +155,7 @@ def _tolerance(reference: Reference, given: Seconds | None, warnings: list[str])
     return wider
 
 
-def _natural_groups(judge: Judge) -> list[str]:
+def _natural_groups(judge: Scorer) -> list[str]:
     values: dict[str, set[str]] = {"source": set(judge.extent.source_types)}
     for term in judge.terms:
         for name, value in term.attributes.items():
@@ -163,7 +163,7 @@ def _natural_groups(judge: Judge) -> list[str]:
     return [name for name, found in values.items() if 2 <= len(found) <= MOST_GROUPS]
 
 
-def _parts(judge: Judge, hits: Hits, whole: Measures, by: Sequence[str]) -> Iterator[tuple[str, Judge, Measures]]:
+def _parts(judge: Scorer, hits: Hits, whole: Measures, by: Sequence[str]) -> Iterator[tuple[str, Scorer, Measures]]:
     attributes = dict.fromkeys(name for term in judge.terms for name in term.attributes)
     for key in by:
         if key == "source" and key not in attributes:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saidwhen.evaluation.alignment import Detected
-from saidwhen.evaluation.reference import Truth
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.errors import OptionError
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.errors import OptionError
+from saidwhen.evaluation.kws.hit_matching import Detected
+from saidwhen.evaluation.reference import ReferenceOccurrence
 
 CLIP: Seconds = 10
 
@@ -60,7 +60,9 @@ def mean_retrieval(queries: Sequence[Retrieval]) -> Retrieval:
     return Retrieval._make([*map(fmean, columns), tuple(map(fmean, zip(*curves)))])
 
 
-def retrieval_of_hits(hits: Iterable[Detected], truths: Iterable[Truth], documents: Documents) -> Retrieval | None:
+def retrieval_of_hits(
+    hits: Iterable[Detected], truths: Iterable[ReferenceOccurrence], documents: Documents
+) -> Retrieval | None:
     """Return the measures of documents ranked by the sum of a term's scores in them, or None if none is relevant."""
     relevant = {name for truth in truths if (name := documents(truth.recording, (truth.start + truth.end) / 2))}
     scores: dict[str, float] = defaultdict(float)

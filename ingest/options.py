@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Literal
 
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.errors import OptionError
-from saidwhen.model.speech import Unit
-from saidwhen.model.text import check_encoding
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.errors import OptionError
+from saidwhen.core.speech import Unit
+from saidwhen.core.textio.files import check_encoding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +31,6 @@ class ReadOptions:
     phones: Literal["best", "lattice"] = "best"
 
     def __post_init__(self) -> None:
-        if self.format is not None:
-            from saidwhen.ingest.formats import format_named
-
-            object.__setattr__(self, "format", format_named(self.format).NAME)
         if self.unit not in (None, "word", "phone"):
             raise OptionError(f"--unit is word or phone, not {self.unit!r}")
         if self.phones not in ("best", "lattice"):

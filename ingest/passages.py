@@ -6,9 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from saidwhen.ingest.tracks import Track
-from saidwhen.model.arrays import Ints
-from saidwhen.model.passage import (
+from saidwhen.core.arrays import Ints
+from saidwhen.core.passage import (
     ESTIMATE_SLACK,
     ESTIMATED,
     MAX_GAP,
@@ -20,8 +19,9 @@ from saidwhen.model.passage import (
     Passage,
     Path,
 )
-from saidwhen.model.sounds import Sounds, to_sounds, trigrams
-from saidwhen.model.speech import Unit
+from saidwhen.core.phone_string import Sounds, to_sounds, trigrams
+from saidwhen.core.speech import Unit
+from saidwhen.ingest.tracks import Track
 
 #: The units of the best path that a passage owns, and the least that it shows before and after them.
 SHAPES = {"word": (60, 6, 10), "phone": (240, 12, 40)}

@@ -7,12 +7,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from saidwhen.ingest import columns
-from saidwhen.ingest.columns import Fields, is_integer, is_number
-from saidwhen.ingest.source import Source, quoted
-from saidwhen.ingest.spellings import standardised
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.text import Warn
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.textio import delimited, values
+from saidwhen.core.textio.delimited import Fields
+from saidwhen.core.textio.files import Warn
+from saidwhen.core.textio.source import Source, quoted
+from saidwhen.core.textio.values import is_integer, is_number
+from saidwhen.ingest.load.metadata_values import standardised
 
 _Path = str | os.PathLike[str]
 
@@ -33,10 +34,10 @@ def read_segments(path: _Path, encoding: str | None = None, warn: Warn | None = 
     """Read lines of `utterance recording start end [channel]`."""
     source = Source.open(path, encoding)
     segments: dict[str, Segment] = {}
-    for line, fields in columns.rows(source, _is_segment):
+    for line, fields in delimited.rows(source, _is_segment):
         if len(fields) not in (4, 5) or not all(fields):
             raise source.error("a segment is 'utterance recording start end': check the file given as --segments", line)
-        start, end = columns.seconds(source, fields[2], "start", line), columns.seconds(source, fields[3], "end", line)
+        start, end = values.seconds(source, fields[2], "start", line), values.seconds(source, fields[3], "end", line)
         segment = Segment(fields[1], start, start if end == -1 else end, fields[4] if len(fields) == 5 else None)
         if not 0 <= segment.start <= segment.end:
             raise source.error(f"the segment runs from {start:g} to {end:g} s: give its start, then its end", line)
@@ -68,7 +69,7 @@ def read_symbols(path: _Path, encoding: str | None = None) -> dict[int, str]:
 def _read_symbols(path: str, encoding: str | None, version: tuple[int, ...]) -> dict[int, str]:
     source = Source.open(path, encoding)
     symbols: dict[int, str] = {}
-    for line, fields in columns.rows(source, _is_symbol):
+    for line, fields in delimited.rows(source, _is_symbol):
         if not _is_symbol(fields):
             raise source.error(
                 "a symbol is 'word id', as in Kaldi's words.txt: check the file given as --symbols", line
@@ -85,7 +86,7 @@ def read_meta(path: _Path, encoding: str | None = None, warn: Warn | None = None
     """Read a table with a row for each recording, which its column `recording` (or `file`, `id`, or first) names."""
     source = Source.open(path, encoding)
     header = _meta_header(source)
-    (_, names), *rows = columns.table_rows(source, header)
+    (_, names), *rows = delimited.table_rows(source, header)
     key = _recording_column(names) or 0
     if twice := next((name for name in names if name and names.count(name) > 1), None):
         raise source.error(f"two columns are named {quoted(twice)}: rename one")
@@ -108,15 +109,15 @@ def read_meta(path: _Path, encoding: str | None = None, warn: Warn | None = None
     return meta
 
 
-def _meta_header(source: Source) -> columns.Header:
+def _meta_header(source: Source) -> delimited.Header:
     """Find the header: the first line with nearly as many filled cells as the rows, which a title does not have."""
     if source.head.lstrip().startswith(("{", "[{", "[\n")) or not source.first_lines:
         raise source.error("this is not CSV or TSV: save it so, with a header such as 'recording,topic,date'")
-    found = columns.find_header(source, lambda names: _filled(names) > 1 and _recording_column(names) is not None)
+    found = delimited.find_header(source, lambda names: _filled(names) > 1 and _recording_column(names) is not None)
     if found is None:
-        widths = (len(columns.split(line, mark)) for line in source.first_lines[-3:] for mark in columns.DELIMITERS)
+        widths = (len(delimited.split(line, mark)) for line in source.first_lines[-3:] for mark in delimited.DELIMITERS)
         least = max(max(widths) - 1, 2)
-        found = columns.find_header(source, lambda names: _filled(names) >= least)
+        found = delimited.find_header(source, lambda names: _filled(names) >= least)
     if found is None:
         raise source.error("there is no header: begin with a line such as 'recording,topic,date'")
     return found

@@ -11,13 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saidwhen.ingest.clusters import clusters, most_overlapped, ranks
-from saidwhen.ingest.lattices import Network, split_labels, without_unlikely
-from saidwhen.language.normalise import normalise, normalise_label, normalise_phone, normalise_tokens
-from saidwhen.language.pronounce import Pronouncer
-from saidwhen.model.arrays import Floats, Ints, Milliseconds
-from saidwhen.model.packing import rounded
-from saidwhen.model.passage import (
+from saidwhen.core.arrays import Floats, Ints, Milliseconds
+from saidwhen.core.packing import rounded
+from saidwhen.core.passage import (
     CONTINUES,
     ESTIMATED,
     SILENCE,
@@ -29,8 +25,12 @@ from saidwhen.model.passage import (
     Path,
     States,
 )
-from saidwhen.model.sounds import ARPABET, Sounds, to_phones, to_sounds
-from saidwhen.model.speech import Lattice, Transcript, Unit, Word
+from saidwhen.core.phone_string import ARPABET, Sounds, to_phones, to_sounds
+from saidwhen.core.speech import Lattice, Transcript, Unit, Word
+from saidwhen.ingest.lattice.algorithms import PushedLattice, split_labels, without_unlikely
+from saidwhen.ingest.lattice.arc_clusters import clusters, most_overlapped, ranks
+from saidwhen.language.normalise import normalise, normalise_label, normalise_phone, normalise_tokens
+from saidwhen.language.pronounce import Pronouncer
 
 #: Only arcs this likely are expanded into phones: the rest would multiply the size for little.
 PHONE_FLOOR = 1e-3
@@ -50,7 +50,7 @@ class Track(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Speller:
+class Tokeniser:
     """Turns what was written into units, and units into sounds, for words of one language or for phones."""
 
     unit: Unit
@@ -86,10 +86,10 @@ def _phones_of(label: str) -> Units:
     return tuple(filter(None, phones))
 
 
-def transcript_track(transcript: Transcript, speller: Speller, offset: Milliseconds) -> Track:
+def transcript_track(transcript: Transcript, tokeniser: Tokeniser, offset: Milliseconds) -> Track:
     """Return the track of a tidy transcript. The units of one token share its time equally."""
     words = transcript.words
-    spelt = speller.running([word.text for word in words])
+    spelt = tokeniser.running([word.text for word in words])
     start = np.rint(np.array([word.start for word in words], dtype=float) * 1000).astype(np.int64) + offset
     end = np.rint(np.array([word.end for word in words], dtype=float) * 1000).astype(np.int64) + offset
     end[:-_MOST_OVERLAPPED] = np.minimum(end[:-_MOST_OVERLAPPED], start[_MOST_OVERLAPPED:])
@@ -112,29 +112,29 @@ def transcript_track(transcript: Transcript, speller: Speller, offset: Milliseco
         np.where(last, end[token], start[token] + length * (part + 1) // sizes[token]),
         confidence[token],
         flags[token] + CONTINUES * (part > 0),
-        speller,
+        tokeniser,
     )
     if not any(word.alternatives for word in words):
         return Track(path)
     times = np.column_stack([start, clear_end]).ravel()
-    return Track(path, _slot_graph(words, spelt, times, confidence, flags, speller))
+    return Track(path, _slot_graph(words, spelt, times, confidence, flags, tokeniser))
 
 
-def lattice_track(lattice: Lattice, network: Network, speller: Speller) -> Track:
+def lattice_track(lattice: Lattice, network: PushedLattice, tokeniser: Tokeniser) -> Track:
     """Return the track of a lattice's network."""
-    return _network_track(lattice, network, list(map(speller.alone, lattice.labels)), speller)
+    return _network_track(lattice, network, list(map(tokeniser.alone, lattice.labels)), tokeniser)
 
 
-def phone_lattice_track(lattice: Lattice, network: Network, speller: Speller) -> Track:
+def phone_lattice_track(lattice: Lattice, network: PushedLattice, tokeniser: Tokeniser) -> Track:
     """Return the likelier arcs of a word lattice as a lattice of phones (Saraclar and Sproat 2004, 3.3)."""
     network = without_unlikely(network, PHONE_FLOOR)
     spelt: list[Units] = [()] * len(lattice.labels)
     for label in set(network.label.tolist()):
-        spelt[label] = tuple(to_phones("".join(speller.sounds(list(speller.alone(lattice.labels[label]))))))
-    return _network_track(lattice, network, spelt, Speller("phone", speller.language, speller.pronouncer))
+        spelt[label] = tuple(to_phones("".join(tokeniser.sounds(list(tokeniser.alone(lattice.labels[label]))))))
+    return _network_track(lattice, network, spelt, Tokeniser("phone", tokeniser.language, tokeniser.pronouncer))
 
 
-def _network_track(lattice: Lattice, network: Network, spelt: Sequence[Units], speller: Speller) -> Track:
+def _network_track(lattice: Lattice, network: PushedLattice, spelt: Sequence[Units], tokeniser: Tokeniser) -> Track:
     network, units, written, unit_ids = _split(network, lattice.labels, spelt)
     arcs = np.flatnonzero(network.label >= 0)
     label, posterior = network.label[arcs], network.posterior()[arcs]
@@ -167,14 +167,14 @@ def _network_track(lattice: Lattice, network: Network, spelt: Sequence[Units], s
         end[on_path],
         total[cluster[on_path]],
         flags[on_path],
-        speller,
+        tokeniser,
     )
     columns = (label[lead], first, last, total, rank, slot, flags[lead])
     return Track(path, _graph(network, arcs, cluster, units, written, columns))
 
 
 def _slot_graph(
-    words: list[Word], spelt: list[Units], times: Ints, confidence: Floats, flags: Ints, speller: Speller
+    words: list[Word], spelt: list[Units], times: Ints, confidence: Floats, flags: Ints, tokeniser: Tokeniser
 ) -> Graph:
     """Return a confusion network as a graph: slot `i` runs from state `2i` to `2i + 1`, and silence to the next."""
     entries: list[tuple[int, str, Units, float]] = []
@@ -182,7 +182,7 @@ def _slot_graph(
     for at, (word, own, sure) in enumerate(zip(words, spelt, confidence.tolist())):
         choices = {own: (word.text, sure)}
         for text, share in word.alternatives:
-            units = speller.alone(text)
+            units = tokeniser.alone(text)
             shown, so_far = choices.get(units, (text, 0.0))
             choices[units] = shown, min(so_far + share, 1.0)
         empty[at] = choices.get((), ("", 0.0))[1]
@@ -190,7 +190,7 @@ def _slot_graph(
         entries.append((2 * at + 1, "", (), 1.0))
     states, texts, spelt_entries, shares = zip(*entries[:-1])
     source, label, none = np.array(states), np.arange(len(states)), np.zeros(len(states), dtype=np.int64)
-    whole = Network(source, source + 1, label, np.array(shares), none > 0, none, times, np.ones(len(times)))
+    whole = PushedLattice(source, source + 1, label, np.array(shares), none > 0, none, times, np.ones(len(times)))
     network, units_of, written, _ = _split(whole, texts, spelt_entries)
 
     arcs = np.flatnonzero(network.label >= 0)
@@ -212,8 +212,8 @@ def _slot_graph(
 
 
 def _split(
-    network: Network, labels: Sequence[str], spelt: Sequence[Units]
-) -> tuple[Network, list[str], list[str], Ints]:
+    network: PushedLattice, labels: Sequence[str], spelt: Sequence[Units]
+) -> tuple[PushedLattice, list[str], list[str], Ints]:
     """Return a network with a unit on each arc, and for its labels: the unit, the written token and the unit's id."""
     units = list(chain.from_iterable(spelt))
     written = [text for text, parts in zip(labels, spelt) for _ in parts]
@@ -223,7 +223,7 @@ def _split(
 
 
 def _graph(
-    network: Network,
+    network: PushedLattice,
     arcs: Ints,
     occurrence: Ints,
     units: list[str],
@@ -252,9 +252,9 @@ def _path(
     end: Ints,
     confidence: Floats,
     flags: Ints,
-    speller: Speller,
+    tokeniser: Tokeniser,
 ) -> Path:
     counts = Counter(units)
-    sounds = dict(zip(counts, speller.sounds(list(counts))))
+    sounds = dict(zip(counts, tokeniser.sounds(list(counts))))
     repeats = np.array([counts[unit] for unit in units], dtype=np.int64)
     return Path(0, units, written, [sounds[unit] for unit in units], speakers, start, end, confidence, flags, repeats)

@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from saidwhen.language.characters import is_mark
-from saidwhen.language.codes import language_code
-from saidwhen.language.markers import marker_length, without_markers
-from saidwhen.language.numbers import SCALES, Words
-from saidwhen.language.phones import normalise_phone
-from saidwhen.language.spoken import spoken_units
+from saidwhen.language.language_codes import language_code
+from saidwhen.language.phone_sets import normalise_phone
+from saidwhen.language.text.characters import is_mark
+from saidwhen.language.text.markers import marker_length, without_markers
+from saidwhen.language.text.numbers.english_words import SCALES, Words
+from saidwhen.language.text.verbalise import spoken_units
 
 __all__ = ["language_code", "normalise", "normalise_label", "normalise_phone", "normalise_tokens", "readings"]
 
@@ -73,7 +73,7 @@ def readings(text: str, language: str = "en") -> list[Words]:
     >>> readings("revenue"), readings("e-mail"), readings("?")
     ([('revenue',)], [('e', 'mail'), ('email',)], [])
     """
-    from saidwhen.language.rewording import rewordings
+    from saidwhen.language.text.query_variants import rewordings
 
     return rewordings(tuple(normalise(text, language)), text, language)
 

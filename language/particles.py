@@ -17,8 +17,8 @@ from itertools import pairwise
 
 import orjson
 
-from saidwhen.model.errors import OptionError, StoreError
-from saidwhen.model.sounds import Sounds
+from saidwhen.core.errors import OptionError, StoreError
+from saidwhen.core.phone_string import Sounds
 
 LONGEST = 3
 #: Stands before a word's first particle and after its last.

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from saidwhen.language import acronyms, builtin
-from saidwhen.language.lexicon import Lexicon, Variants
-from saidwhen.language.phones import typed_pronunciation
-from saidwhen.model.sounds import Sounds, to_sounds
+from saidwhen.core.phone_string import Sounds, to_sounds
+from saidwhen.language.lexicon import Lexicon, Variants, english
+from saidwhen.language.phone_sets import typed_pronunciation
+from saidwhen.language.text import acronyms
 
 if TYPE_CHECKING:
-    from saidwhen.language.guesser import Guesser
+    from saidwhen.language.g2p.model import G2P
 
 __all__ = ["Pronouncer", "typed_pronunciation"]
 
@@ -23,17 +23,17 @@ _VOICELESS = to_sounds(["P", "T", "K", "F", "TH"])
 class Pronouncer:
     """The pronunciations of one language. Where it has no lexicon, letters are the phones."""
 
-    def __init__(self, language: str = "en", lexicon: Lexicon | None = None, guesser: bytes | None = None) -> None:
+    def __init__(self, language: str = "en", lexicon: Lexicon | None = None, g2p: bytes | None = None) -> None:
         self.language = language
         self._lexicon = lexicon
-        self._own_guesser = guesser
+        self._own_guesser = g2p
         self._listed: dict[str, Variants] = {}
         self._variants: dict[str, Variants] = {}
 
     @classmethod
-    def stored(cls, language: str, lexicon: bytes | None = None, guesser: bytes | None = None) -> Pronouncer:
+    def stored(cls, language: str, lexicon: bytes | None = None, g2p: bytes | None = None) -> Pronouncer:
         """Return the pronouncer of an index, given its stored models."""
-        return cls(language, Lexicon.from_bytes(lexicon) if lexicon else None, guesser)
+        return cls(language, Lexicon.from_bytes(lexicon) if lexicon else None, g2p)
 
     @property
     def vocabulary(self) -> Collection[str] | None:
@@ -62,7 +62,7 @@ class Pronouncer:
     def _look_up(self, units: Iterable[str]) -> None:
         new = [unit for unit in dict.fromkeys(units) if unit not in self._listed]
         own = self._lexicon.entries if self._lexicon else {}
-        shipped = builtin.look_up([unit for unit in new if unit not in own]) if self.language == "en" else {}
+        shipped = english.look_up([unit for unit in new if unit not in own]) if self.language == "en" else {}
         for unit in new:
             self._listed[unit] = own.get(unit) or _by_rank(shipped.get(unit, ()))
 
@@ -95,13 +95,13 @@ class Pronouncer:
         return {unit: guessed.get(unit) or _as_letters(unit) for unit in units}
 
     def _guess(self, units: list[str]) -> dict[str, Variants]:
-        return dict(zip(units, self._guesser.guess(units))) if units else {}
+        return dict(zip(units, self._g2p.guess(units))) if units else {}
 
     @cached_property
-    def _guesser(self) -> Guesser:
-        from saidwhen.language.guesser import Guesser, shipped_guesser
+    def _g2p(self) -> G2P:
+        from saidwhen.language.g2p.model import G2P, shipped_guesser
 
-        return Guesser.from_bytes(self._own_guesser) if self._own_guesser else shipped_guesser()
+        return G2P.from_bytes(self._own_guesser) if self._own_guesser else shipped_guesser()
 
 
 def _by_rank(variants: Sequence[Sounds]) -> Variants:

@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from elasticsearch import dsl
 
+from saidwhen.core.catalog import FORMAT_VERSION
 from saidwhen.mappings.settings import MARK, Kind
-from saidwhen.model.catalog import FORMAT_VERSION
 
 
 class Flattened(dsl.Field):

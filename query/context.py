@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.catalog import speech_seconds
-from saidwhen.model.passage import MAX_GAP, NEVER, WHOLE_UNITS, Passage
-from saidwhen.model.speech import Unit
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.catalog import speech_seconds
+from saidwhen.core.passage import MAX_GAP, NEVER, WHOLE_UNITS, Passage
+from saidwhen.core.speech import Unit
 from saidwhen.store.protocol import Scope, Snapshot
 
 if TYPE_CHECKING:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from saidwhen.model.results import Count
+from saidwhen.core.results import Count
 from saidwhen.query.context import Context
+from saidwhen.query.filters import values_of
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.expressions import matches
 from saidwhen.query.grammar.syntax import Expression, Words
-from saidwhen.query.method import Method
+from saidwhen.query.methods import Method
 from saidwhen.query.methods.lattice import Lattice
 from saidwhen.query.phrase import typed_sounds
-from saidwhen.query.where import values_of
-from saidwhen.store.protocol import Tally
+from saidwhen.store.protocol import ExpectedCount
 
 
 def count(context: Context, method: Method, expression: Expression, by: str | None) -> list[Count]:
@@ -36,11 +36,11 @@ def count(context: Context, method: Method, expression: Expression, by: str | No
     return sorted(counts, key=lambda row: (-row.expected, row.key))
 
 
-def _tallies(context: Context, method: Method, expression: Expression) -> list[Tally]:
+def _tallies(context: Context, method: Method, expression: Expression) -> list[ExpectedCount]:
     """Return a single word's sums as the store keeps them, and those of anything else from its matches."""
     if isinstance(method, Lattice) and isinstance(expression, Words) and context.has("word"):
         readings = phrase_of(context, expression).readings
         if len(readings) == 1 and len(readings[0]) == 1 and typed_sounds(readings[0][0]) is None:
             return context.snapshot.tallies(readings[0][0], context.scope())
     found = matches(context, method, expression, None)
-    return [Tally(match.passage.piece, match.spoken_by(), match.score) for match in found]
+    return [ExpectedCount(match.passage.piece, match.spoken_by(), match.score) for match in found]

@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from saidwhen.model.errors import NotLoadedError, QueryError
-from saidwhen.model.passage import CONTINUES, ESTIMATE_SLACK, ESTIMATED, MAX_GAP, WHOLE_UNITS, Passage
+from saidwhen.core.errors import NotLoadedError, QueryError
+from saidwhen.core.passage import CONTINUES, ESTIMATE_SLACK, ESTIMATED, MAX_GAP, WHOLE_UNITS, Passage
 from saidwhen.query.context import Context
-from saidwhen.query.links import graph_matches, rows_of
+from saidwhen.query.lattice_match import graph_matches, rows_of
 from saidwhen.query.phrase import Match, Phrase, Reading, typed_sounds
-from saidwhen.store.protocol import Holding
-from saidwhen.store.terms import LEVELS
+from saidwhen.store.index_terms import LEVELS
+from saidwhen.store.protocol import BooleanQuery
 
 #: With a limit, no more passages than this are fetched just to improve on matches that already fill it.
 MOST_PASSAGES = 2000
@@ -79,22 +79,22 @@ class _Search:
         for low in range(0, len(phrases), _PHRASES_AT_ONCE):
             plans = [_bundles(phrase) for phrase in phrases[low : low + _PHRASES_AT_ONCE]]
             requests = [self._request(bundle) for bundle in chain.from_iterable(plans)]
-            narrowed = self.context.snapshot.narrow(requests) if requests else []
+            narrowed = self.context.snapshot.retrieve(requests) if requests else []
             if len(requests) > 1:
                 list(self.context.passages(sorted(set(chain(*narrowed)))[:_PREFETCHED], graphs=self.graphs))
             answers = zip(requests, narrowed)
             for plan in plans:
                 yield _merged([pair for bundle in plan for pair in self._gather(bundle, *next(answers))])
 
-    def _request(self, bundle: list[Reading]) -> Holding:
+    def _request(self, bundle: list[Reading]) -> BooleanQuery:
         scope, page = self.context.scope(), None if self.limit is None else max(self.limit + self.limit // 2, 16)
         if len(bundle[0]) == 1:
-            return Holding(scope, units=(tuple(reading[0] for reading in bundle),), limit=page)
+            return BooleanQuery(scope, units=(tuple(reading[0] for reading in bundle),), limit=page)
         head = bundle[0][:WHOLE_UNITS]
         units = tuple((unit,) for unit in dict.fromkeys(head))
-        return Holding(scope, units=units, phrase=head, or_graph=self.graphs, limit=page)
+        return BooleanQuery(scope, units=units, phrase=head, or_graph=self.graphs, limit=page)
 
-    def _gather(self, bundle: list[Reading], request: Holding, ids: list[int]) -> list[tuple[Reading, Match]]:
+    def _gather(self, bundle: list[Reading], request: BooleanQuery, ids: list[int]) -> list[tuple[Reading, Match]]:
         found, seen = self._join(bundle, ids), set(ids)
         if len(ids) == request.limit:
             self._surest_first(bundle, replace(request, after=ids[-1]), found, seen)
@@ -104,7 +104,7 @@ class _Search:
         return found
 
     def _surest_first(
-        self, bundle: list[Reading], rest: Holding, found: list[tuple[Reading, Match]], seen: set[int]
+        self, bundle: list[Reading], rest: BooleanQuery, found: list[tuple[Reading, Match]], seen: set[int]
     ) -> None:
         """Add to `found` from the passages that `rest` asks for, until it is sure to hold the best."""
         assert self.limit is not None and rest.limit is not None
@@ -120,7 +120,7 @@ class _Search:
                 if len(seen) >= MOST_PASSAGES and len(found) >= self.limit:
                     self.context.note(f"stopped after {len(seen)} passages; without a limit all are read")
                     return
-                [ids] = self.context.snapshot.narrow([replace(request, limit=page)])
+                [ids] = self.context.snapshot.retrieve([replace(request, limit=page)])
                 found += self._join(bundle, [number for number in ids if number not in seen])
                 seen.update(ids)
                 if more := len(ids) == page:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from saidwhen.model.passage import CONTINUES, timing_of
-from saidwhen.model.results import Hit
+from saidwhen.core.passage import CONTINUES, timing_of
+from saidwhen.core.results import Hit
 from saidwhen.query.phrase import Match
 
 #: Units of context on either side.

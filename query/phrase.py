@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.errors import QueryError
+from saidwhen.core.passage import Passage
+from saidwhen.core.phone_string import Sounds
 from saidwhen.language.normalise import readings
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.errors import QueryError
-from saidwhen.model.passage import Passage
-from saidwhen.model.sounds import Sounds
 
 #: Begins an item of a reading that is a typed pronunciation; no normalised unit holds it.
 TYPED = "/"

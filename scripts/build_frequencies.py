@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import pocketsphinx
 
-from saidwhen.language import frequencies
-from saidwhen.language.frequencies import STEP, UNLISTED
-from saidwhen.model.sounds import CODES, to_sounds
+from saidwhen.core.phone_string import CODES, to_sounds
+from saidwhen.language import background_lm
+from saidwhen.language.background_lm import STEP, UNLISTED
 
-DATA = Path(__file__).resolve().parent.parent / "language" / frequencies.DATA.name
+DATA = Path(__file__).resolve().parent.parent / "language" / background_lm.DATA.name
 WORDS = 32_000
 PAIRS = 400_000
 _MAGIC = b"Trie Language Model"

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.common import need_corpora
-from scripts import build_frequencies, build_guesser, fitting
+from scripts import build_frequencies, build_guesser, train_search_models
 
 ROOT = Path(__file__).resolve().parents[1]
 FILES = {
@@ -24,8 +24,8 @@ FILES = {
 def build_search_models() -> None:
     need_corpora()
     with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor() as pool:
-        list(pool.map(partial(fitting.load, Path(scratch)), fitting.COLLECTIONS))
-        models = fitting.fit_models(pool, Path(scratch))
+        list(pool.map(partial(train_search_models.load, Path(scratch)), train_search_models.COLLECTIONS))
+        models = train_search_models.fit_models(pool, Path(scratch))
     for name, content in models.items():
         (ROOT / FILES[name]).write_bytes(content)
         print(f"wrote {FILES[name]}: {len(content) / 1e3:.0f} kB")

@@ -13,7 +13,7 @@ from pathlib import Path
 from elasticsearch import Elasticsearch
 
 import saidwhen
-from saidwhen.model.catalog import FORMAT_VERSION
+from saidwhen.core.catalog import FORMAT_VERSION
 from tests.support.node import running_node
 
 FOLDER = Path(__file__).parents[1] / "tests" / "store" / "fixtures"

@@ -6,8 +6,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from saidwhen.audio.checkpoint import recognise
 from saidwhen.audio.sphinx import LATTICES, Sphinx
-from saidwhen.audio.workbook import recognise
 
 DATA = Path(__file__).parents[1] / "app" / "demo" / "data"
 

@@ -32,7 +32,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         tour = saidwhen.run_demo(Path(folder, "demo.db"))
         with saidwhen.Index(tour.location, tour.name) as index:
-            server = Server(index, "127.0.0.1", 0, None, ())
+            server = Server(index._collection, "127.0.0.1", 0, None, ())
             thread = threading.Thread(target=server.run)
             thread.start()
             try:

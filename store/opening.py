@@ -6,7 +6,7 @@ import os
 import re
 from typing import TYPE_CHECKING
 
-from saidwhen.model.errors import OptionError
+from saidwhen.core.errors import OptionError
 from saidwhen.store.protocol import Store
 
 if TYPE_CHECKING:

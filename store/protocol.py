@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeVar
 
-from saidwhen.model.catalog import Piece, Total
-from saidwhen.model.packing import Packed
-from saidwhen.model.passage import Passage
-from saidwhen.model.sounds import Sounds
-from saidwhen.model.speech import Unit
+from saidwhen.core.catalog import Piece, Total
+from saidwhen.core.packing import Packed
+from saidwhen.core.passage import Passage
+from saidwhen.core.phone_string import Sounds
+from saidwhen.core.speech import Unit
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ class Scope:
 
 
 @dataclass(frozen=True)
-class Holding:
+class BooleanQuery:
     """Asks for the passages that hold all of some things, in order of id, from the first id above `after`.
 
     `units` has groups, and one unit of each must occur with a posterior of at least `LEVELS[level]`. `phrase` must be
@@ -44,7 +44,7 @@ class Holding:
 
 
 @dataclass(frozen=True)
-class Resembling:
+class TrigramQuery:
     """Asks for the passages with the greatest summed weight of some trigrams: greatest first, then in order of id.
 
     Weights are whole numbers from 1 to 1,000, so that sums are exact; there are no more than 500 trigrams.
@@ -55,7 +55,7 @@ class Resembling:
     limit: int
 
 
-class Tally(NamedTuple):
+class ExpectedCount(NamedTuple):
     """The summed posteriors of a unit in one piece, for one speaker ("" if unknown)."""
 
     piece: int
@@ -63,7 +63,7 @@ class Tally(NamedTuple):
     expected: float
 
 
-class Addition(NamedTuple):
+class PendingPiece(NamedTuple):
     """A piece that is to be committed, with its passages in order."""
 
     piece: Piece
@@ -100,7 +100,7 @@ class Snapshot(Protocol):
     def pieces(self, field: str | None = None, values: Collection[str] | Collection[int] = ()) -> list[Piece]:
         """Return all pieces, or those whose `id`, `recording`, `source` or `digest` is among some values, by id."""
 
-    def narrow(self, requests: Sequence[Holding | Resembling]) -> list[list[int]]:
+    def retrieve(self, requests: Sequence[BooleanQuery | TrigramQuery]) -> list[list[int]]:
         """Return the ids of the passages that answer each request, however many."""
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
@@ -112,7 +112,7 @@ class Snapshot(Protocol):
     def expected(self, words: Collection[str]) -> dict[str, float]:
         """Return the summed posteriors in the whole collection of those of some words that occur."""
 
-    def tallies(self, word: str, scope: Scope) -> list[Tally]:
+    def tallies(self, word: str, scope: Scope) -> list[ExpectedCount]:
         """Return where a word occurs, by piece and speaker. Only the scope's speakers are counted."""
 
     def vocabulary(self, prefix: str = "", limit: int | None = None) -> dict[str, float]:
@@ -132,7 +132,7 @@ class Store(Protocol):
         Reading creates and changes nothing.
         """
 
-    def commit(self, additions: Sequence[Addition], retire: Callable[[Snapshot], Collection[Piece]]) -> None:
+    def commit(self, additions: Sequence[PendingPiece], retire: Callable[[Snapshot], Collection[Piece]]) -> None:
         """Add pieces and remove others in one step that is never seen in part, creating the collection if need be.
 
         `retire` says what goes, given the very snapshot on which the commit lands. It may be called again, and

@@ -4,7 +4,7 @@ import pytest
 
 import saidwhen
 from benchmarks.kaldi import kaldi_hits, share_found
-from saidwhen.evaluation.terms import read_terms
+from saidwhen.evaluation.nist.kwlist import read_terms
 
 
 @pytest.fixture(scope="module")

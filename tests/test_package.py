@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import importlib
 import os
 import shutil
@@ -16,14 +17,15 @@ import saidwhen
 from tests.support.shared import ROOT
 
 MAY_IMPORT = {
-    "ingest": {"store", "language", "model"},
-    "query": {"store", "scoring", "language", "model"},
-    "evaluation": {"language", "model"},
-    "scoring": {"model"},
-    "language": {"model"},
-    "store": {"mappings", "model"},
-    "mappings": {"model"},
-    "model": set(),
+    "training": {"evaluation", "query", "scoring", "language", "core"},
+    "ingest": {"store", "language", "core"},
+    "query": {"store", "scoring", "language", "core"},
+    "evaluation": {"ingest", "query", "scoring", "language", "core"},
+    "scoring": {"core"},
+    "language": {"core"},
+    "store": {"mappings", "core"},
+    "mappings": {"core"},
+    "core": set(),
 }
 FILES = [
     path.relative_to(ROOT)
@@ -38,6 +40,10 @@ def installed(path):
     return "/".join(["saidwhen", *path.parts[path.parts[0] == "app" :]])
 
 
+def module_of(path):
+    return installed(path).removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+
+
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_folder_imports_only_those_below_it(folder):
     for path in (path for path in SOURCES if path.parts[0] == folder):
@@ -50,7 +56,7 @@ def test_a_folder_imports_only_those_below_it(folder):
 
 @pytest.mark.parametrize("path", [path for path in SOURCES if ">>> " in (ROOT / path).read_text()], ids=str)
 def test_the_examples_in_docstrings_hold(path):
-    module = importlib.import_module(installed(path).removesuffix(".py").removesuffix("/__init__").replace("/", "."))
+    module = importlib.import_module(module_of(path))
     failed, tried = doctest.testmod(module)
     assert (failed, tried > 0) == (0, True)
 
@@ -81,3 +87,22 @@ def test_the_wheel_holds_every_file_and_works_outside_the_checkout(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert "synthetic" in done.stdout + done.stderr
+
+
+def imports_of(path, modules):
+    """Return the modules of the package that a file imports: at its top, inside a function or only for types."""
+    found = set()
+    for node in ast.walk(ast.parse((ROOT / path).read_text())):
+        if isinstance(node, ast.Import):
+            found.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            inner = [f"{node.module}.{alias.name}" for alias in node.names]
+            found.update(name if name in modules else node.module for name in inner)
+    return found & modules.keys()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {module_of(path): path for path in SOURCES}
+    graph = {name: imports_of(path, modules) for name, path in modules.items()}
+    assert "saidwhen.api.collection" in graph["saidwhen.index"]
+    graphlib.TopologicalSorter(graph).prepare()  # raises an error that names the circle

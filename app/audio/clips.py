@@ -9,14 +9,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.errors import InputError, OptionError, SaidwhenError
-from saidwhen.model.media import is_url
-from saidwhen.model.results import Hit
+from saidwhen.api.search import search
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.errors import InputError, OptionError, SaidwhenError
+from saidwhen.core.media import is_url
+from saidwhen.core.results import Hit
 
 if TYPE_CHECKING:
-    from saidwhen.index import Index
-    from saidwhen.query.where import Where
+    from saidwhen.api.collection import Collection
+    from saidwhen.query.filters import Where
 
 MAX_PADDING: Seconds = 600
 _PLAYLISTS = (".m3u", ".m3u8")
@@ -49,7 +50,7 @@ class ClipReport:
 
 
 def clip(
-    index: Index,
+    collection: Collection,
     query: str,
     *,
     output: str | os.PathLike[str] = "clips",
@@ -73,11 +74,11 @@ def clip(
     if playlist and target.suffix.lower() not in _PLAYLISTS:
         target = target / "clips.m3u" if target.is_dir() else target.with_name(f"{target.name}.m3u")
     render = _playlist if target.suffix.lower() in _PLAYLISTS else _joined_audio
-    found = index.search(query, method=method, limit=limit, min_score=min_score, where=where, options=options)
+    found = search(collection, query, method=method, limit=limit, min_score=min_score, where=where, options=options)
     hits = [hit for hit in found if hit.accepted or min_score is not None]
     report = ClipReport(possible=len(found) - len(hits))
     files: dict[Path, list[Clip]] = {}
-    for planned in _planned(index, hits, padding, target, query, report):
+    for planned in _planned(collection, hits, padding, target, query, report):
         files.setdefault(planned.file, []).append(planned)
     try:
         _check_free(files, overwrite)
@@ -101,10 +102,10 @@ def safe_name(text: str, most: int = 60) -> str:
 
 
 def _planned(
-    index: Index, hits: list[Hit], padding: Seconds, target: Path, query: str, report: ClipReport
+    collection: Collection, hits: list[Hit], padding: Seconds, target: Path, query: str, report: ClipReport
 ) -> list[Clip]:
     names = {hit.recording for hit in hits}
-    pieces = index._store.read(lambda snapshot: snapshot.pieces("recording", names)) if names else []
+    pieces = collection.store.read(lambda snapshot: snapshot.pieces("recording", names)) if names else []
     links = {piece.recording: piece.audio for piece in pieces if piece.audio}
     clips: list[Clip] = []
     for number, hit in enumerate(hits, 1):

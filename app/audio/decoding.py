@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.errors import InputError, MissingExtraError
-from saidwhen.model.media import is_url
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.errors import InputError, MissingExtraError
+from saidwhen.core.media import is_url
 
 Samples = NDArray[np.int16]
 

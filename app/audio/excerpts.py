@@ -8,8 +8,8 @@ import wave
 import numpy as np
 
 from saidwhen.audio.decoding import Samples, open_audio
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.errors import InputError
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.errors import InputError
 
 
 def excerpt(audio: str, start: Seconds, end: Seconds, rate: int | None = None) -> tuple[Samples, int]:

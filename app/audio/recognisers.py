@@ -5,11 +5,11 @@ from __future__ import annotations
 import importlib.util
 from typing import Protocol
 
-from saidwhen.audio.pauses import Stretch
+from saidwhen.audio.segmentation import Stretch
 from saidwhen.audio.sphinx import Sphinx
 from saidwhen.audio.whisper import Whisper
+from saidwhen.core.errors import MissingExtraError, OptionError
 from saidwhen.language.normalise import language_code
-from saidwhen.model.errors import MissingExtraError, OptionError
 
 #: Each recogniser's module, the most accurate first. Its name is also that of its extra.
 _MODULES = {"whisper": "faster_whisper", "pocketsphinx": "pocketsphinx"}

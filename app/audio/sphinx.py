@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from saidwhen.audio.pauses import Stretch
+from saidwhen.audio.segmentation import Stretch
 
 LATTICES, SEGMENTS, PHONES = "lattices.slf.gz", "segments", "phones.ctm"
 

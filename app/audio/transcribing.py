@@ -9,14 +9,16 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from saidwhen.model.arrays import Seconds
-from saidwhen.model.catalog import Piece, described
-from saidwhen.model.errors import ConflictError, InputError, MissingExtraError, OptionError, SaidwhenError
+from saidwhen.api.load import load as load_files
+from saidwhen.api.manage import remove
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.catalog import Piece, described
+from saidwhen.core.errors import ConflictError, InputError, MissingExtraError, OptionError, SaidwhenError
 
 if TYPE_CHECKING:
+    from saidwhen.api.collection import Collection
+    from saidwhen.audio.checkpoint import State
     from saidwhen.audio.recognisers import Recogniser
-    from saidwhen.audio.workbook import State
-    from saidwhen.index import Index
 
 _Path = str | os.PathLike[str]
 
@@ -36,7 +38,7 @@ class TranscribeReport:
 
 
 def transcribe(
-    index: Index,
+    collection: Collection,
     *paths: _Path | Iterable[_Path],
     recogniser: str | None = None,
     model: str | None = None,
@@ -52,9 +54,9 @@ def transcribe(
     A file is heard again only if it has changed, or if another recogniser, model or language is asked for. `replace`
     lets it take the place of a recording that came from elsewhere. `progress` is given the bytes done, and of all.
     """
-    from saidwhen.audio.naming import Folders, gather
+    from saidwhen.audio.discovery import Folders, gather
     from saidwhen.audio.recognisers import choose_recogniser
-    from saidwhen.ingest.describing import Describer
+    from saidwhen.ingest.load.metadata import Describer
 
     if not paths:
         raise OptionError("give the audio files or folders to transcribe")
@@ -63,7 +65,7 @@ def transcribe(
     found = gather(each for path in paths for each in ([path] if isinstance(path, str | os.PathLike) else path))
     report = TranscribeReport(chosen.settings, skipped=found.skipped, refused=found.refused)
     folders = Folders(Path(os.path.abspath(os.path.expanduser(output))), found.sizes)
-    run = _Run(index, chosen, bool(recogniser or model or language), replace, report)
+    run = _Run(collection, chosen, bool(recogniser or model or language), replace, report)
     done, total = 0, sum(found.sizes.values())
 
     def advance(before: int, size: int, heard: Seconds, length: Seconds | None) -> None:
@@ -91,7 +93,7 @@ def transcribe(
 
 @dataclass
 class _Run:
-    index: Index
+    collection: Collection
     recogniser: Recogniser
     insists: bool  # the recogniser was asked for, so that another's output will not do
     replace: bool
@@ -99,7 +101,7 @@ class _Run:
 
     def transcript(self, audio: Path, folder: Path, progress: Callable[[Seconds, Seconds | None], None]) -> State:
         """Return the state of a file's finished transcript, making it if need be."""
-        from saidwhen.audio.workbook import finished, recognise
+        from saidwhen.audio.checkpoint import finished, recognise
 
         foreign = [piece.source for piece in self._pieces(folder.name) if not _is_from(Path(piece.source), folder)]
         if foreign and not self.replace:
@@ -121,7 +123,8 @@ class _Run:
         files = [str(folder / name) for name, size in state.sizes.items() if size and name != SEGMENTS]
         held = self._pieces(folder.name)
         load = partial(
-            self.index.load,
+            load_files,
+            self.collection,
             files,
             segments=folder / SEGMENTS if SEGMENTS in state.sizes else None,
             recording=folder.name,
@@ -131,13 +134,13 @@ class _Run:
             jobs=1,
         )
         if any(piece.source not in files for piece in held):
-            self.index.remove(folder.name)
+            remove(self.collection, folder.name)
         if not files:
             self.report.warnings.append(f"{audio}: no speech was heard in it")
             return
         loaded = load()
         if any(isinstance(error, ConflictError) for error in loaded.refused):
-            self.index.remove(folder.name)  # Replacing would keep utterances that were cut elsewhere.
+            remove(self.collection, folder.name)  # Replacing would keep utterances that were cut elsewhere.
             loaded = load()
         self.report.refused += loaded.refused
         self.report.warnings += [warning for warning in loaded.warnings if warning not in self.report.warnings]
@@ -145,7 +148,7 @@ class _Run:
             self.report.recordings.append(folder.name)
 
     def _pieces(self, recording: str) -> list[Piece]:
-        return self.index._store.read(lambda snapshot: snapshot.pieces("recording", [recording]))
+        return self.collection.store.read(lambda snapshot: snapshot.pieces("recording", [recording]))
 
 
 def _is_from(source: Path, folder: Path) -> bool:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import orjson
 
-from saidwhen.audio.pauses import Stretch
-from saidwhen.model.errors import OptionError, SaidwhenError
+from saidwhen.audio.segmentation import Stretch
+from saidwhen.core.errors import OptionError, SaidwhenError
 
 DEFAULT_MODEL = "small"
 

@@ -10,10 +10,10 @@ import typer
 
 from saidwhen.cli.options import Form, Print
 from saidwhen.cli.output import print_rows, say
-from saidwhen.model.errors import OptionError, StoreError
+from saidwhen.core.errors import OptionError, StoreError
 
 if TYPE_CHECKING:
-    from saidwhen.store.local import LocalNode
+    from saidwhen.store.elastic.local.node import LocalNode
 
 Home = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder of the node's program, data and log.")]
 
@@ -30,7 +30,7 @@ def start(
     heap: Annotated[str, typer.Option(metavar="SIZE", help="Java's memory, such as 512m or 4g.")] = "1g",
 ) -> None:
     """Start the node, unless it is running, and print its URL. It needs Java 17 or later."""
-    from saidwhen.store.local import DEFAULT_PORT
+    from saidwhen.store.elastic.local.node import DEFAULT_PORT
 
     if not re.fullmatch(r"[1-9]\d*[mMgG]", heap):
         raise OptionError(f"--heap takes a size such as 512m or 4g, not {heap!r}")
@@ -67,6 +67,6 @@ def status(home: Home = None, form: Print = Form.table) -> None:
 
 
 def _node(home: Path | None, heap: str = "1g") -> LocalNode:
-    from saidwhen.store.local import LocalNode, default_home
+    from saidwhen.store.elastic.local.node import LocalNode, default_home
 
     return LocalNode(home or default_home(), heap)

@@ -14,16 +14,20 @@ import typer
 
 from saidwhen import __version__
 from saidwhen.cli.output import complain, say
-from saidwhen.model.errors import OptionError, SaidwhenError
+from saidwhen.core.errors import OptionError, SaidwhenError
 
 #: The commands of each module. Only the module of the command that is run is imported.
 _MODULES = {
-    "loading": ("load", "inspect"),
-    "searching": ("search", "count", "rank"),
-    "listening": ("demo", "transcribe", "clip", "serve", "kibana"),
-    "evaluating": ("detect", "evaluate"),
-    "training": ("train",),
-    "collection": ("list", "info", "remove", "drop", "copy", "check"),
+    "load": ("load", "inspect"),
+    "search": ("search", "count", "rank"),
+    "demo": ("demo",),
+    "transcribe": ("transcribe",),
+    "clip": ("clip",),
+    "serve": ("serve",),
+    "kibana": ("kibana",),
+    "evaluate": ("detect", "evaluate"),
+    "train": ("train",),
+    "manage": ("list", "info", "remove", "drop", "copy", "check"),
     "local": ("local",),
 }
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from saidwhen.model.errors import OptionError
+from saidwhen.core.errors import OptionError
 
 if TYPE_CHECKING:
     from saidwhen.index import Index

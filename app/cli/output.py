@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from saidwhen.cli.options import Form
-from saidwhen.rows import Row, cell_text, csv_lines, json_lines, printable
+from saidwhen.export import Row, cell_text, csv_lines, json_lines, printable
 
 _NUMERIC = re.compile(r"[-~]?[\d,.:]*%?")
 _STYLES = {"bold": 1, "dim": 2}
@@ -102,3 +102,11 @@ def _width(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def fail_on(refused: Sequence[object]) -> None:
+    """Print each of some errors, and exit with a failure if there are any."""
+    for error in refused:
+        complain(error)
+    if refused:
+        raise SystemExit(1)

@@ -1,1 +1,5 @@
 """The demo."""
+
+NAME = "demo"
+#: Queries to suggest.
+EXAMPLES = ("decarbonization", "Guadalajara", "bioluminescence", "Elasticsearch")

@@ -11,7 +11,7 @@ import socket
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from saidwhen.model.errors import OptionError
+from saidwhen.core.errors import OptionError
 
 SHORTEST_TOKEN = 8
 _HOST_HEADER = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+?)\.?)(?::\d{1,5})?")

@@ -9,18 +9,19 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, Query, Request
 from starlette.responses import FileResponse, Response
 
+from saidwhen import demo
+from saidwhen.api.collection import Collection
+from saidwhen.api.search import search as search_collection
 from saidwhen.audio.clips import safe_name
 from saidwhen.audio.excerpts import excerpt, wav_bytes
-from saidwhen.demo import tour
-from saidwhen.index import Index
-from saidwhen.model.errors import InputError, NotLoadedError, OptionError
-from saidwhen.model.media import MEDIA_TYPES, is_url
-from saidwhen.model.passage import NEVER
-from saidwhen.model.results import Hit
-from saidwhen.query.method import METHODS
-from saidwhen.rows import csv_lines, json_lines
-from saidwhen.web.answers import Found, Problem, Recordings, Summary, Transcript
+from saidwhen.core.errors import InputError, NotLoadedError, OptionError
+from saidwhen.core.media import MEDIA_TYPES, is_url
+from saidwhen.core.passage import NEVER
+from saidwhen.core.results import Hit
+from saidwhen.export import csv_lines, json_lines
+from saidwhen.query.methods import METHODS
 from saidwhen.web.listing import Listing
+from saidwhen.web.schemas import Found, Problem, Recordings, Summary, Transcript
 from saidwhen.web.transcript import words_between
 
 MOST_HITS = 1000
@@ -32,15 +33,15 @@ _EXPORTS = {"csv": ("utf-8-sig", "text/csv"), "jsonl": ("utf-8", "application/js
 router = APIRouter(prefix="/api", responses={"default": {"model": Problem, "description": "What went wrong"}})
 
 
-def _index(request: Request) -> Index:
-    return request.app.state.index
+def _collection(request: Request) -> Collection:
+    return request.app.state.collection
 
 
 def _listing(request: Request) -> Listing:
     return request.app.state.listing
 
 
-_Index = Annotated[Index, Depends(_index)]
+_Collection = Annotated[Collection, Depends(_collection)]
 _Listing = Annotated[Listing, Depends(_listing)]
 _Name = Annotated[str, Query(description="The recording's name.")]
 _Time = Annotated[float, Query(ge=0, le=NEVER / 1000, description="Seconds from the start of the recording.")]
@@ -51,7 +52,7 @@ _Where = Annotated[list[str] | None, Query(description="A filter such as `speake
 class Search:
     """The parameters that `search` and `export` share."""
 
-    index: _Index
+    collection: _Collection
     q: Annotated[str, Query(max_length=2000, description="The query, as on the command line.")]
     method: Annotated[str, Query(description=f"One of {', '.join(METHODS)}.")] = "auto"
     min_score: Annotated[float | None, Query(allow_inf_nan=False, description="Leave out hits under this.")] = None
@@ -59,7 +60,9 @@ class Search:
 
     def hits(self, limit: int) -> list[Hit]:
         """Return the best hits, or all if the limit is 0."""
-        return self.index.search(self.q, method=self.method, limit=limit, min_score=self.min_score, where=self.where)
+        return search_collection(
+            self.collection, self.q, method=self.method, limit=limit, min_score=self.min_score, where=self.where
+        )
 
 
 _Search = Annotated[Search, Depends()]
@@ -75,7 +78,7 @@ def search(asked: _Search, listing: _Listing, limit: Annotated[int, Query(ge=0, 
         hits=hits[:limit],
         more=len(hits) > limit,
         probabilities=asked.method == "auto",
-        recordings=listing.named(dict.fromkeys(hit.recording for hit in hits[:limit])),
+        recordings=listing.named(list(dict.fromkeys(hit.recording for hit in hits[:limit]))),
     )
 
 
@@ -104,7 +107,7 @@ def recordings(
 
 @router.get("/transcript")
 def transcript(
-    index: _Index, listing: _Listing, recording: _Name, start: _Time = 0, end: _Time = NEVER / 1000
+    collection: _Collection, listing: _Listing, recording: _Name, start: _Time = 0, end: _Time = NEVER / 1000
 ) -> Transcript:
     """Read up to half an hour of the best path, each word with the recogniser's alternatives."""
     described = listing.named([recording])
@@ -112,7 +115,7 @@ def transcript(
         raise NotLoadedError(f"there is no recording {recording!r}")
     end = _end_of(start, end, LONGEST_TRANSCRIPT)
     window = round(start * 1000), round(end * 1000)
-    words = index._store.read(lambda read: words_between(read, read.pieces("recording", [recording]), *window))
+    words = collection.store.read(lambda read: words_between(read, read.pieces("recording", [recording]), *window))
     return Transcript(recording=described[0], start=start, end=end, words=words)
 
 
@@ -138,16 +141,16 @@ def clip(listing: _Listing, recording: _Name, start: _Time, end: _Time) -> Respo
 
 
 @router.get("/info")
-def info(index: _Index, listing: _Listing) -> Summary:
+def info(collection: _Collection, listing: _Listing) -> Summary:
     """Describe the collection."""
     everything = listing.all()
     return Summary(
-        index=index.name,
+        index=collection.name,
         recordings=len(everything),
         seconds=sum(one.seconds for one in everything),
         methods=list(METHODS),
         filters=listing.filters(),
-        examples=list(tour.EXAMPLES) if index.name == tour.NAME else [],
+        examples=list(demo.EXAMPLES) if collection.name == demo.NAME else [],
     )
 
 

@@ -13,14 +13,14 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.types import ASGIApp
 
-from saidwhen.model.errors import InputError, MissingExtraError, NotLoadedError, OptionError, SaidwhenError
+from saidwhen.core.errors import InputError, MissingExtraError, NotLoadedError, OptionError, SaidwhenError
 from saidwhen.web.access import Access
 from saidwhen.web.api import router
-from saidwhen.web.guard import Guard, content_policy, refusal
 from saidwhen.web.listing import Listing
+from saidwhen.web.middleware import Guard, content_policy, refusal
 
 if TYPE_CHECKING:
-    from saidwhen.index import Index
+    from saidwhen.api.collection import Collection
 
 STATIC = Path(__file__).parent / "static"
 #: Given here, since a system's own table may call a script plain text, which a browser will not run.
@@ -28,7 +28,7 @@ _STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/sv
 _STATUSES = ((OptionError, 400), (NotLoadedError, 404), (InputError, 422), (MissingExtraError, 501))
 
 
-def application(index: Index, access: Access) -> ASGIApp:
+def application(collection: Collection, access: Access) -> ASGIApp:
     """Return the search page and the API of one collection."""
     app = FastAPI(
         title="saidwhen",
@@ -39,8 +39,8 @@ def application(index: Index, access: Access) -> ASGIApp:
         redoc_url=None,
         redirect_slashes=False,
     )
-    listing = Listing(index)
-    app.state.index, app.state.listing = index, listing
+    listing = Listing(collection)
+    app.state.collection, app.state.listing = collection, listing
     app.include_router(router)
     for kind in (SaidwhenError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _failure)

@@ -5,18 +5,19 @@ from __future__ import annotations
 import re
 import time
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
-from saidwhen.model.catalog import Total, described
-from saidwhen.model.errors import NotLoadedError
-from saidwhen.model.media import is_url
-from saidwhen.query.where import conditions
-from saidwhen.web.answers import Recording
+from saidwhen.api.manage import list_recordings
+from saidwhen.core.catalog import Total, described
+from saidwhen.core.errors import NotLoadedError
+from saidwhen.core.media import is_url
+from saidwhen.query.filters import conditions
+from saidwhen.web.schemas import Recording
 
 if TYPE_CHECKING:
-    from saidwhen.index import Index
+    from saidwhen.api.collection import Collection
 
 _MOST_SUGGESTED = 200
 #: A change of metadata or audio alone leaves the totals as they were, and is seen after this many seconds.
@@ -27,13 +28,13 @@ _ORIGIN = re.compile(r"(https?://[\w.-]+(?::\d+)?)(?:[/?#]|$)", re.ASCII | re.IG
 class Listing:
     """Remembers the list of all recordings for a moment, since a page asks for it three times as it opens."""
 
-    def __init__(self, index: Index) -> None:
-        self._index = index
+    def __init__(self, collection: Collection) -> None:
+        self._collection = collection
         self._kept: tuple[Sequence[Total], float, list[Recording]] | None = None
 
     def all(self) -> list[Recording]:
         """Return every recording."""
-        totals, kept = self._index._store.read(lambda snapshot: snapshot.totals), self._kept
+        totals, kept = self._collection.store.read(lambda snapshot: snapshot.totals), self._kept
         if kept is None or kept[0] != totals or time.monotonic() > kept[1] + _FRESH:
             kept = self._kept = totals, time.monotonic(), self._described([])
         return kept[2]
@@ -43,7 +44,7 @@ class Listing:
         applying = [text for text, condition in zip(filters, conditions(filters)) if condition.key != "speaker"]
         return self._described(applying) if applying else self.all()
 
-    def named(self, names: Collection[str]) -> list[Recording]:
+    def named(self, names: Sequence[str]) -> list[Recording]:
         """Return those of some recordings that exist, in the order asked."""
         plain = all(name == name.strip() for name in names)  # A filter drops the spaces around its value.
         listed = self._described([f"recording={name}" for name in names]) if names and plain else []
@@ -52,7 +53,7 @@ class Listing:
 
     def audio_of(self, name: str) -> str:
         """Return the file or URL that is linked to a recording."""
-        pieces = self._index._store.read(lambda snapshot: snapshot.pieces("recording", [name]))
+        pieces = self._collection.store.read(lambda snapshot: snapshot.pieces("recording", [name]))
         if not (link := described(pieces).audio):
             raise NotLoadedError(f"no audio is linked to a recording {name!r}: load it with --audio")
         return link
@@ -79,7 +80,7 @@ class Listing:
                 meta=dict(one.meta),
                 audio=_address(one.recording, one.audio),
             )
-            for one in self._index.list(where=where)
+            for one in list_recordings(self._collection, where=where)
         ]
 
 

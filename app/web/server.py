@@ -10,16 +10,18 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-from saidwhen.model.errors import MissingExtraError, OptionError, SaidwhenError
+from saidwhen.core.errors import MissingExtraError, OptionError, SaidwhenError
 
 if TYPE_CHECKING:
-    from saidwhen.index import Index
+    from saidwhen.api.collection import Collection
 
 
 class Server:
     """A server that already listens at `url`, which holds the token if one was made up. `run` starts answering."""
 
-    def __init__(self, index: Index, host: str, port: int, token: str | None, allow_host: Iterable[str]) -> None:
+    def __init__(
+        self, collection: Collection, host: str, port: int, token: str | None, allow_host: Iterable[str]
+    ) -> None:
         if not (importlib.util.find_spec("fastapi") and importlib.util.find_spec("uvicorn")):
             raise MissingExtraError("the search page", "web")
         import uvicorn
@@ -29,9 +31,9 @@ class Server:
 
         host = host.strip("[]")
         access = Access.for_server(host, token, allow_host)
-        index._store.read(lambda snapshot: snapshot.totals)  # A store that cannot be read should fail now.
+        collection.store.read(lambda snapshot: snapshot.totals)  # A store that cannot be read should fail now.
         settings = uvicorn.Config(
-            application(index, access),
+            application(collection, access),
             ws="none",
             lifespan="off",
             log_config=None,
@@ -57,7 +59,7 @@ class Server:
 
 
 def serve(
-    index: Index,
+    collection: Collection,
     *,
     host: str = "127.0.0.1",
     port: int = 8000,
@@ -69,7 +71,7 @@ def serve(
 
     Beyond loopback, or with `allow_host`, every request needs `token`. If there is none, one is made up for `ready`.
     """
-    server = Server(index, host, port, token, [allow_host] if isinstance(allow_host, str) else allow_host)
+    server = Server(collection, host, port, token, [allow_host] if isinstance(allow_host, str) else allow_host)
     if ready is not None:
         ready(server.url)
     server.run()

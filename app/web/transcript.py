@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.catalog import Piece
-from saidwhen.model.passage import CONTINUES, UNSCORED, Occurrences, Passage
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.catalog import Piece
+from saidwhen.core.passage import CONTINUES, UNSCORED, Occurrences, Passage
 from saidwhen.store.protocol import Snapshot
-from saidwhen.web.answers import Alternative, Word
+from saidwhen.web.schemas import Alternative, Word
 
 MOST_ALTERNATIVES = 6
 LEAST_ALTERNATIVE = 0.005

@@ -10,25 +10,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from types import ModuleType
 
-from saidwhen.ingest.formats import (
-    ctm,
-    kaldi_lattice,
-    kaldi_sausage,
-    mesh,
-    rttm,
-    slf,
-    srt,
-    stm,
-    table,
-    textgrid,
-    vendors,
-    webvtt,
-)
+from saidwhen.core.errors import OptionError, UnknownFormatError
+from saidwhen.core.speech import Lattice, Transcript
+from saidwhen.core.textio.source import Source
+from saidwhen.ingest.formats import ctm, rttm, slf, srilm_mesh, stm, table, textgrid, vendors
+from saidwhen.ingest.formats.kaldi import lattice as kaldi_lattice
+from saidwhen.ingest.formats.kaldi import sausage as kaldi_sausage
+from saidwhen.ingest.formats.subtitles import srt, webvtt
 from saidwhen.ingest.options import ReadOptions
-from saidwhen.ingest.source import Source
-from saidwhen.ingest.tidy import tidy
-from saidwhen.model.errors import OptionError, UnknownFormatError
-from saidwhen.model.speech import Lattice, Transcript
+from saidwhen.ingest.transcript.repair import repair
 
 # In the order in which they are tried. SLF comes in thousands of files, and some JSON is not text to those after it.
 _MODULES = (
@@ -39,7 +29,7 @@ _MODULES = (
     textgrid,
     webvtt,
     srt,
-    mesh,
+    srilm_mesh,
     rttm,
     table,
     stm,
@@ -63,7 +53,7 @@ def format_named(name: str) -> ModuleType:
 def detect_format(source: Source, options: ReadOptions) -> str:
     """Return the name of a file's format: the one in the options, or else the first that knows its content."""
     if options.format is not None:
-        return options.format
+        return format_named(options.format).NAME
     for name, module in FORMATS.items():
         if module.detect(source):
             return name
@@ -89,7 +79,7 @@ def read_speech(source: Source, options: ReadOptions) -> Iterator[Transcript | L
         if options.unit or options.language:
             speech = replace(speech, unit=options.unit or speech.unit, language=options.language or speech.language)
         if isinstance(speech, Transcript):
-            speech = tidy(speech, source)
+            speech = repair(speech, source)
             if not speech.words:
                 continue
         empty = False

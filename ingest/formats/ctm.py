@@ -15,15 +15,16 @@ from itertools import chain, groupby, islice, repeat
 from operator import add
 from sys import intern
 
-from saidwhen.ingest import columns
-from saidwhen.ingest.columns import ABSENT, Fields, is_integer, is_number
-from saidwhen.ingest.formats.turns import in_turns
-from saidwhen.ingest.formats.units import guess_unit, is_too_fast, odd_rate
-from saidwhen.ingest.limits import LATEST
+from saidwhen.core.limits import LATEST
+from saidwhen.core.speech import Alternative, Transcript, Unit, Word
+from saidwhen.core.textio import delimited, values
+from saidwhen.core.textio.delimited import Fields
+from saidwhen.core.textio.source import Source, quoted
+from saidwhen.core.textio.values import ABSENT, is_integer, is_number
+from saidwhen.ingest.formats.speaker_turns import in_turns
+from saidwhen.ingest.formats.unit_detection import guess_unit, is_too_fast, odd_rate
 from saidwhen.ingest.options import ReadOptions
 from saidwhen.ingest.sidecars import read_symbols
-from saidwhen.ingest.source import Source, quoted
-from saidwhen.model.speech import Alternative, Transcript, Unit, Word
 
 NAME = "ctm"
 
@@ -45,8 +46,8 @@ def _with_whole_name(fields: Fields) -> Fields:
     return fields
 
 
-def _rows(source: Source) -> Iterator[columns.Row]:
-    return ((line, _with_whole_name(fields)) for line, fields in columns.rows(source, _fits))
+def _rows(source: Source) -> Iterator[delimited.Row]:
+    return ((line, _with_whole_name(fields)) for line, fields in delimited.rows(source, _fits))
 
 
 def _fits(fields: Fields) -> bool:
@@ -58,7 +59,7 @@ def _fits(fields: Fields) -> bool:
 
 def detect(source: Source) -> bool:
     """Say whether the lines have a CTM's shape, and are not the segments, hits or numbers that share it."""
-    layout = columns.find_layout(source, _fits)
+    layout = delimited.find_layout(source, _fits)
     if layout is None:
         return False
     rows = list(map(_with_whole_name, layout.sample))
@@ -151,11 +152,11 @@ def _word(source: Source, line: int, fields: Fields) -> Word | None:
         raise source.error(f"{quoted(text)} is out of place: alternatives lie between <ALT_BEGIN> and <ALT_END>", line)
     if text == "@" or kind.lower() in _NOT_SPEECH:
         return None
-    start = None if fields[2] == "*" else columns.seconds(source, fields[2], "start", line)
-    length = None if fields[3] == "*" else columns.seconds(source, fields[3], "duration", line)
+    start = None if fields[2] == "*" else values.seconds(source, fields[2], "start", line)
+    length = None if fields[3] == "*" else values.seconds(source, fields[3], "duration", line)
     end = None if start is None or length is None else start + length
     who = None if speaker.lower() in ABSENT or speaker.lower() in ("unknown", "unknow") else intern(speaker)
-    return Word(intern(certain(text)), start, end, columns.score(source, confidence, line), who)
+    return Word(intern(certain(text)), start, end, values.score(source, confidence, line), who)
 
 
 def certain(text: str) -> str:
@@ -163,7 +164,7 @@ def certain(text: str) -> str:
     return text[1:-1] if len(text) > 2 and text[0] == "(" and text[-1] == ")" and text[1] != "(" else text
 
 
-def _slot(source: Source, opened: int, rows: Iterator[columns.Row]) -> Word | None:
+def _slot(source: Source, opened: int, rows: Iterator[delimited.Row]) -> Word | None:
     """Read a block of alternatives as one slot. They share its probability, by their confidences if they have any."""
     branches: list[list[Word]] = [[]]
     for line, fields in rows:

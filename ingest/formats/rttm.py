@@ -9,14 +9,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from sys import intern
 
-from saidwhen.ingest import columns
-from saidwhen.ingest.columns import Fields, Row
+from saidwhen.core.errors import UnknownFormatError
+from saidwhen.core.speech import Transcript, Word
+from saidwhen.core.textio import delimited, values
+from saidwhen.core.textio.delimited import Fields, Row
+from saidwhen.core.textio.source import Source, quoted
 from saidwhen.ingest.formats.ctm import certain
-from saidwhen.ingest.formats.turns import in_turns
+from saidwhen.ingest.formats.speaker_turns import in_turns
 from saidwhen.ingest.options import ReadOptions
-from saidwhen.ingest.source import Source, quoted
-from saidwhen.model.errors import UnknownFormatError
-from saidwhen.model.speech import Transcript, Word
 
 NAME = "rttm"
 
@@ -27,14 +27,14 @@ _TYPES = frozenset(
 
 
 def _fits(fields: Fields) -> bool:
-    timed = len(fields) >= 6 and all(columns.is_number(field) or field.upper() == "<NA>" for field in fields[3:5])
+    timed = len(fields) >= 6 and all(values.is_number(field) or field.upper() == "<NA>" for field in fields[3:5])
     return timed and len(fields) <= 10 and fields[0].upper() in _TYPES
 
 
 def detect(source: Source) -> bool:
     """Say whether the lines begin with RTTM's types."""
     return any(line[:2].upper() in ("LE", "SP", '"L', '"S') for line in source.first_lines) and bool(
-        columns.find_layout(source, _fits)
+        delimited.find_layout(source, _fits)
     )
 
 
@@ -52,11 +52,11 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
             *[""] * 3,
         ][:4]
         start, length = (
-            None if field.upper() == "<NA>" else columns.seconds(source, field.rstrip("*"), what, line)
+            None if field.upper() == "<NA>" else values.seconds(source, field.rstrip("*"), what, line)
             for field, what in zip(fields[3:5], ("start", "duration"))
         )
         end = None if start is None or length is None else start + length
-        score = columns.score(source, confidence, line) if confidence else None
+        score = values.score(source, confidence, line) if confidence else None
         word = Word(intern(certain(text)), start, end, score, intern(speaker) or None)
         channels.setdefault((fields[1], fields[2]), []).append(word)
     for (recording, channel), words in channels.items():
@@ -66,7 +66,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
 
 def _lexemes(source: Source) -> Iterator[Row]:
     found = False
-    for line, fields in columns.rows(source, _fits):
+    for line, fields in delimited.rows(source, _fits):
         kind = fields[0].upper()
         if kind not in _TYPES:
             raise source.error(f"{quoted(fields[0])} is not a type of RTTM line, such as LEXEME: mend the line", line)

@@ -9,13 +9,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from saidwhen.ingest import columns
-from saidwhen.ingest.columns import Fields, is_integer, is_number
+from saidwhen.core.speech import Alternative, Transcript, Word
+from saidwhen.core.textio import delimited, values
+from saidwhen.core.textio.delimited import Fields
+from saidwhen.core.textio.source import Source
+from saidwhen.core.textio.values import is_integer, is_number
 from saidwhen.ingest.formats.ctm import certain
-from saidwhen.ingest.formats.turns import in_turns
+from saidwhen.ingest.formats.speaker_turns import in_turns
 from saidwhen.ingest.options import ReadOptions
-from saidwhen.ingest.source import Source
-from saidwhen.model.speech import Alternative, Transcript, Word
 
 NAME = "stm"
 
@@ -35,28 +36,28 @@ def _fits(fields: Fields) -> bool:
 
 def detect(source: Source) -> bool:
     """Say whether the lines have two times and then words."""
-    layout = columns.find_layout(source, _fits)
+    layout = delimited.find_layout(source, _fits)
     if layout is None:
         return False
     worded = [row for row in layout.sample if not all(map(is_number, row[5:]))]
-    if all(len(row) == 7 and 0 <= columns.to_number(row[6]) <= 1 and "." in row[6] for row in worded):
+    if all(len(row) == 7 and 0 <= values.to_number(row[6]) <= 1 and "." in row[6] for row in worded):
         return False  # A word and its confidence: a CTM with a space in its recording's name.
-    forward = [row for row in worded if columns.to_number(row[3]) <= columns.to_number(row[4])]
+    forward = [row for row in worded if values.to_number(row[3]) <= values.to_number(row[4])]
     return 2 * len(forward) >= len(worded) > 0
 
 
 def names(source: Source) -> set[str]:
     """Return the recordings in a file."""
-    return {fields[0] for _, fields in columns.rows(source, _fits)}
+    return {fields[0] for _, fields in delimited.rows(source, _fits)}
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     """Yield a transcript for each recording and channel."""
     channels: dict[tuple[str, str], list[Word]] = {}
-    for line, fields in columns.rows(source, _fits):
+    for line, fields in delimited.rows(source, _fits):
         if len(fields) < 5:
             raise source.error("the line is cut short of 'recording channel speaker start end text': mend it", line)
-        start, end = columns.seconds(source, fields[3], "start", line), columns.seconds(source, fields[4], "end", line)
+        start, end = values.seconds(source, fields[3], "start", line), values.seconds(source, fields[4], "end", line)
         tokens = _LABELS.sub("", " ".join(fields[5:])).split()
         if tokens and tokens[0].lower() not in _UNSCORED:
             segment = Word(" ".join(map(certain, tokens)), start, end, None, fields[2] or None, (), "estimated")

@@ -11,13 +11,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from saidwhen.ingest.columns import to_number
-from saidwhen.ingest.formats.turns import in_turns
-from saidwhen.ingest.formats.units import guess_unit
-from saidwhen.ingest.limits import LATEST
+from saidwhen.core.limits import LATEST
+from saidwhen.core.speech import Transcript, Unit, Word
+from saidwhen.core.textio.source import Source, quoted
+from saidwhen.core.textio.values import to_number
+from saidwhen.ingest.formats.speaker_turns import in_turns
+from saidwhen.ingest.formats.unit_detection import guess_unit
 from saidwhen.ingest.options import ReadOptions
-from saidwhen.ingest.source import Source, quoted
-from saidwhen.model.speech import Transcript, Unit, Word
 
 NAME = "textgrid"
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from itertools import chain, product
 
+from saidwhen.core.errors import NotLoadedError, QueryError
 from saidwhen.language.normalise import normalise, readings
-from saidwhen.model.errors import NotLoadedError, QueryError
 from saidwhen.query.context import Context
 from saidwhen.query.grammar.syntax import Part, Words
 from saidwhen.query.phrase import TYPED, Phrase, Reading, plain_phrase

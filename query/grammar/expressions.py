@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from saidwhen.model.results import Hit
+from saidwhen.core.results import Hit
 from saidwhen.query.context import Context
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.operators import Found, evaluate, found_of, one_for_each_place
 from saidwhen.query.grammar.syntax import Either, Expression, Words, phrases_in
 from saidwhen.query.hits import to_hit
-from saidwhen.query.method import Method
+from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase
 
 

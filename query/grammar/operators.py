@@ -9,8 +9,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.errors import QueryError
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.errors import QueryError
 from saidwhen.query.grammar.syntax import Both, Either, Expression, Near, Without, Words
 from saidwhen.query.phrase import Match
 

@@ -15,8 +15,8 @@ import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.errors import QueryError
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.errors import QueryError
 from saidwhen.query.grammar.tokens import Token, error_at, tokens
 
 MAX_LENGTH = 2000

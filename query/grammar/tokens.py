@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from saidwhen.model.errors import QueryError
+from saidwhen.core.errors import QueryError
 
 Kind = Literal["word", "prefix", "sounds", "operator", "weight", "(", ")", "quote", "end"]
 

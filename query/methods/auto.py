@@ -1,4 +1,4 @@
-"""The default method: exact, lattice and sound evidence as one probability for each place."""
+"""The default method: exact, lattice and sound features as one probability for each candidate."""
 
 from __future__ import annotations
 
@@ -7,23 +7,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from saidwhen.model.arrays import Floats
+from saidwhen.core.arrays import Floats
 from saidwhen.query.context import Context
-from saidwhen.query.method import Method
+from saidwhen.query.features.extract import DescribedCandidates, FeatureExtractor
+from saidwhen.query.methods import Method
+from saidwhen.query.phonetic.candidates import alignment_text
 from saidwhen.query.phrase import Match, Phrase
-from saidwhen.query.sound.places import alignment_text
-from saidwhen.query.sound.weighing import Case, Weigher
-from saidwhen.scoring.calibration import Calibration
+from saidwhen.scoring.calibration import ConfidenceModel
 
 #: The name under which an index stores its own model.
 CALIBRATION = "calibration"
 
 #: Words that plainly say the phrase are accepted if each has this confidence.
-_MIDDLING = 0.3
+MIN_TRUSTED_CONFIDENCE = 0.3
 #: Where no word has more confidence than this, as in a recogniser's loop, the score is kept as low.
-_DISOWNED = 0.05
+LOOP_CONFIDENCE = 0.05
 #: A match by sound is dropped if it is less likely than this, or on over 4 hours, where `detect` asks less, than that.
-_HOPELESS, _LEAST_HOPE = 0.01, 0.002
+_SCORE_FLOOR, _LOWEST_SCORE_FLOOR = 0.01, 0.002
 _EFFECTS_SHOWN = 4
 
 
@@ -36,57 +36,61 @@ class Auto(Method):
     def find(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> Iterator[list[Match]]:
         """Yield each phrase's matches, scored by the probability that it was said there."""
         model = calibration_of(context)
-        least = float(np.clip(_HOPELESS * 4 * 3600 / max(context.seconds, 1), _LEAST_HOPE, _HOPELESS))
-        for hearings, cases in Weigher(context, self.candidates).cases(phrases, limit):
-            matches = [match for hearing in hearings for match in hearing.others]
-            for case in cases:
-                modelled = model.probabilities(case.evidence)
-                scores, places = ruled(case, modelled), case.hearing.places
-                rows = np.flatnonzero(places.wanted & ((scores >= least) | (places.exact >= 0)))
+        least = float(np.clip(_SCORE_FLOOR * 4 * 3600 / max(context.seconds, 1), _LOWEST_SCORE_FLOOR, _SCORE_FLOOR))
+        for candidate_sets, described_sets in FeatureExtractor(context, self.candidates).extract(phrases, limit):
+            matches = [match for candidate_set in candidate_sets for match in candidate_set.others]
+            for described_set in described_sets:
+                modelled = model.probabilities(described_set.features)
+                scores, candidates = constrained(described_set, modelled), described_set.candidate_set.candidates
+                rows = np.flatnonzero(candidates.wanted & ((scores >= least) | (candidates.exact >= 0)))
                 rows = rows[np.argsort(-scores[rows], kind="stable")[:limit]]
-                effects = model.effects(case.evidence) if context.explain else None
+                effects = model.effects(described_set.features) if context.explain else None
                 matches += [
-                    case.hearing.match(at, score, _why(case, at, effects, score - modelled[at]) if effects else ())
+                    described_set.candidate_set.match(
+                        at, score, _why(described_set, at, effects, score - modelled[at]) if effects else ()
+                    )
                     for at, score in zip(rows.tolist(), scores[rows].tolist())
                 ]
             yield matches
 
 
-def calibration_of(context: Context) -> Calibration:
+def calibration_of(context: Context) -> ConfidenceModel:
     """Return the index's own calibration, or else the built-in one."""
-    return context.model(CALIBRATION, Calibration.from_bytes) or Calibration.shipped()
+    return context.model(CALIBRATION, ConfidenceModel.from_bytes) or ConfidenceModel.shipped()
 
 
-def ruled(case: Case, scores: Floats) -> Floats:
+def constrained(described_set: DescribedCandidates, scores: Floats) -> Floats:
     """Return a model's probabilities within the promises that hold whatever it learnt.
 
-    What the best path plainly says with middling confidence is accepted, and the best of it outranks all other places.
-    What the recogniser all but disowned stays low.
+    What the best path plainly says with middling confidence is accepted, and the best of it outranks all other
+    candidates. What the recogniser all but disowned stays low.
     """
-    trusted = case.plain & (case.least_confidence >= _MIDDLING)
+    trusted = described_set.plain & (described_set.least_confidence >= MIN_TRUSTED_CONFIDENCE)
     scores = np.where(trusted, np.maximum(scores, 0.5 + 0.1 * scores), scores)
-    if (leaders := scores[trusted & case.evidence.pooled]).size:
-        scores = np.where(case.plain, scores, np.minimum(scores, 0.99 * leaders.max()))
-    return np.where(case.most_confidence <= _DISOWNED, np.minimum(scores, _DISOWNED + 0.15 * scores), scores)
+    if (leaders := scores[trusted & described_set.features.pooled]).size:
+        scores = np.where(described_set.plain, scores, np.minimum(scores, 0.99 * leaders.max()))
+    return np.where(
+        described_set.most_confidence <= LOOP_CONFIDENCE, np.minimum(scores, LOOP_CONFIDENCE + 0.15 * scores), scores
+    )
 
 
-def _why(case: Case, at: int, effects: dict[str, Floats], ruling: float) -> tuple[str, ...]:
-    hearing = case.hearing
-    places = hearing.places
+def _why(described_set: DescribedCandidates, at: int, effects: dict[str, Floats], ruling: float) -> tuple[str, ...]:
+    candidate_set = described_set.candidate_set
+    candidates = candidate_set.candidates
     lines = []
-    if places.exact[at] >= 0:
-        match = hearing.exact[places.exact[at]]
+    if candidates.exact[at] >= 0:
+        match = candidate_set.exact[candidates.exact[at]]
         path = "the best path" if match.via == "exact" else "another path of the lattice"
         lines.append(f"the words are on {path}, with posterior {match.score:.3g}")
-    if hearing.unit == "phone" or places.exact[at] < 0 or not case.plain[at]:
-        edits = alignment_text(hearing.tape, hearing.forms, places, at)
-        lines.append(f"aligned as {edits}, at a cost of {places.cost[at]:.1f}")
+    if candidate_set.unit == "phone" or candidates.exact[at] < 0 or not described_set.plain[at]:
+        edits = alignment_text(candidate_set.batch, candidate_set.pronunciations, candidates, at)
+        lines.append(f"aligned as {edits}, at a cost of {candidates.cost[at]:.1f}")
     moved = sorted(effects, key=lambda group: -abs(effects[group][at]))[:_EFFECTS_SHOWN]
     lines.append("log-odds moved by " + ", ".join(f"{group} {effects[group][at]:+.1f}" for group in moved))
     if ruling > 0:
         lines.append("raised, as the transcript plainly says it")
     elif ruling < 0:
-        disowned = case.most_confidence[at] <= _DISOWNED
+        disowned = described_set.most_confidence[at] <= LOOP_CONFIDENCE
         lines.append(
             "lowered, as " + ("the words have almost no confidence" if disowned else "plain matches come first")
         )

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from saidwhen.query.context import Context
 from saidwhen.query.exact import on_best_path, require_words
-from saidwhen.query.method import Method
+from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase
 
 

@@ -9,7 +9,7 @@ from saidwhen.query.context import Context
 from saidwhen.query.methods.phones import Phones
 from saidwhen.query.phrase import Match, Phrase
 from saidwhen.query.subwords.merging import added
-from saidwhen.query.subwords.saying import as_words, is_known, known_words
+from saidwhen.query.subwords.vocabulary import as_words, is_known, known_words
 
 
 @dataclass(frozen=True)

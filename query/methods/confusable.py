@@ -9,14 +9,14 @@ from itertools import groupby
 from typing import ClassVar
 from weakref import WeakKeyDictionary
 
-from saidwhen.language.decoding import Decoder, Guess
-from saidwhen.model.errors import NotLoadedError
+from saidwhen.core.errors import NotLoadedError
+from saidwhen.language.proxy_words import Decoder, Guess
 from saidwhen.query.context import Context
+from saidwhen.query.phonetic.trigram_retrieval import confusions_of
 from saidwhen.query.phrase import Match, Phrase, Reading
-from saidwhen.query.sound.candidates import confusions_of
+from saidwhen.query.subwords.base import Batched
 from saidwhen.query.subwords.merging import added, best_of
-from saidwhen.query.subwords.saying import as_words, best_sounds, is_known, known_words
-from saidwhen.query.subwords.subword import Batched
+from saidwhen.query.subwords.vocabulary import as_words, best_sounds, is_known, known_words
 
 #: Decoding takes time with the square of a pronunciation's length, so longer ones are not expanded.
 MOST_PHONES = 60
@@ -84,8 +84,8 @@ class Confusable(Batched):
 
     def _weighted(self, guesses: list[Guess], found: dict[Reading, list[Match]]) -> list[Match]:
         guesses = [guess for guess in guesses if found[guess.words]]
-        odds = [math.exp(guesses[0].cost - guess.cost) for guess in guesses]
+        likelihoods = [math.exp(guesses[0].cost - guess.cost) for guess in guesses]
         counts = [sum(match.score for match in found[guess.words]) for guess in guesses]
-        weights = [share / sum(odds) / max(count, 1) for share, count in zip(odds, counts)]
+        weights = [share / sum(likelihoods) / max(count, 1) for share, count in zip(likelihoods, counts)]
         lists = [[replace(match, via="confusable") for match in found[guess.words]] for guess in guesses]
         return added(lists, weights)

@@ -10,9 +10,9 @@ from saidwhen.query.context import Context
 from saidwhen.query.methods.confusable import Confusable
 from saidwhen.query.methods.sequences import Sequences
 from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.subwords.base import Batched, only
 from saidwhen.query.subwords.merging import added, best_of
-from saidwhen.query.subwords.saying import as_words, is_known, known_words
-from saidwhen.query.subwords.subword import Batched, only
+from saidwhen.query.subwords.vocabulary import as_words, is_known, known_words
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from saidwhen.query.context import Context
 from saidwhen.query.exact import on_any_path, require_words
-from saidwhen.query.method import Method
+from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase
 
 

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
-from saidwhen.model.passage import MAX_GAP, WHOLE_UNITS, Passage
+from saidwhen.core.passage import MAX_GAP, WHOLE_UNITS, Passage
 from saidwhen.query.context import Context
 from saidwhen.query.exact import MOST_PASSAGES
 from saidwhen.query.phrase import Match, Phrase, Reading
+from saidwhen.query.subwords.base import Batched
+from saidwhen.query.subwords.hybrid import MixedReadings
 from saidwhen.query.subwords.merging import distinct
-from saidwhen.query.subwords.mixed import MixedReadings
-from saidwhen.query.subwords.phonetic import PhoneIndex
-from saidwhen.query.subwords.saying import is_known, known_words
-from saidwhen.query.subwords.subword import Batched
+from saidwhen.query.subwords.phone_index import PhoneIndex
 from saidwhen.query.subwords.timejoin import Span, joined, word_spans
+from saidwhen.query.subwords.vocabulary import is_known, known_words
 from saidwhen.scoring.formulas import nth_root
-from saidwhen.store.protocol import Holding
-from saidwhen.store.terms import LEVELS
+from saidwhen.store.index_terms import LEVELS
+from saidwhen.store.protocol import BooleanQuery
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,11 @@ class Network(Batched):
         """Return the matches of readings whose words are all known."""
         sure = WHOLE_UNITS if _ms(self.word_gap) <= MAX_GAP else 1
         page = None if limit is None else max(2 * limit, 16)
-        requests = [Holding(context.scope(), tuple((word,) for word in one[:sure]), limit=page) for one in readings]
+        requests = [
+            BooleanQuery(context.scope(), tuple((word,) for word in one[:sure]), limit=page) for one in readings
+        ]
         found = {}
-        for reading, request, ids in zip(readings, requests, context.snapshot.narrow(requests) if requests else ()):
+        for reading, request, ids in zip(readings, requests, context.snapshot.retrieve(requests) if requests else ()):
             context.note(f"'{' '.join(reading)}': narrowed to passages that hold the words, joined by time")
             cut = limit is not None and len(ids) == page
             found[reading] = (
@@ -72,14 +74,14 @@ class Network(Batched):
             )
         return found
 
-    def _surest(self, context: Context, reading: Reading, request: Holding, limit: int) -> list[Match]:
+    def _surest(self, context: Context, reading: Reading, request: BooleanQuery, limit: int) -> list[Match]:
         """Return at least the best matches. No passage under a level can hold one that scores that level's nth root."""
         found: list[Match] = []
         seen: set[int] = set()
         for level in reversed(range(len(LEVELS))):
             page, more = replace(request, level=level), True
             while more:
-                [ids] = context.snapshot.narrow([page])
+                [ids] = context.snapshot.retrieve([page])
                 found = distinct(found + self._in(context, reading, [number for number in ids if number not in seen]))
                 seen.update(ids)
                 if more := len(ids) == page.limit:

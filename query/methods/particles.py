@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate
 
+from saidwhen.core.errors import NotLoadedError
+from saidwhen.core.phone_string import Sounds
 from saidwhen.language import particles
-from saidwhen.model.errors import NotLoadedError
-from saidwhen.model.sounds import Sounds
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.subwords.base import Batched, only
 from saidwhen.query.subwords.merging import best_of
+from saidwhen.query.subwords.phone_index import FEWEST_PHONES, PhoneIndex, shown
 from saidwhen.query.subwords.phonestring import PhoneString
-from saidwhen.query.subwords.phonetic import FEWEST_PHONES, PhoneIndex, shown
-from saidwhen.query.subwords.saying import as_words, best_sounds, pronunciations
-from saidwhen.query.subwords.subword import Batched, only
+from saidwhen.query.subwords.vocabulary import as_words, best_sounds, pronunciations
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from saidwhen.model.sounds import Sounds
+from saidwhen.core.phone_string import Sounds
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.subwords.base import Batched, only
 from saidwhen.query.subwords.merging import added, best_of
-from saidwhen.query.subwords.phonetic import PhoneIndex, shown
-from saidwhen.query.subwords.saying import as_words, pronunciations
-from saidwhen.query.subwords.subword import Batched, only
+from saidwhen.query.subwords.phone_index import PhoneIndex, shown
+from saidwhen.query.subwords.vocabulary import as_words, pronunciations
 from saidwhen.scoring.formulas import nth_root
 
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.errors import OptionError
-from saidwhen.model.sounds import Sounds
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.errors import OptionError
+from saidwhen.core.phone_string import Sounds
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.subwords.base import Batched, only
 from saidwhen.query.subwords.merging import distinct
-from saidwhen.query.subwords.phonetic import FEWEST_PHONES, PhoneIndex
-from saidwhen.query.subwords.saying import as_words, pronunciations
-from saidwhen.query.subwords.subword import Batched, only
+from saidwhen.query.subwords.phone_index import FEWEST_PHONES, PhoneIndex
+from saidwhen.query.subwords.vocabulary import as_words, pronunciations
 
 #: The most time that each missed phone may take between two sequences at one place.
 PHONE: Milliseconds = 150

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from saidwhen.query.context import Context
-from saidwhen.query.method import Method
+from saidwhen.query.features.extract import FeatureExtractor
+from saidwhen.query.methods import Method
+from saidwhen.query.phonetic.candidates import alignment_text
+from saidwhen.query.phonetic.edit_distance import SCALE
+from saidwhen.query.phonetic.search import CandidateSet
 from saidwhen.query.phrase import Match, Phrase
-from saidwhen.query.sound.alignment import SCALE
-from saidwhen.query.sound.listening import Hearing
-from saidwhen.query.sound.places import alignment_text
-from saidwhen.query.sound.weighing import Weigher
 
 _STEEPNESS = 6
 _LEAST_SCORE = 0.03
@@ -30,21 +30,25 @@ class Sound(Method):
 
     def find(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> Iterator[list[Match]]:
         """Yield each phrase's matches across word boundaries, with 1 for the very same sounds."""
-        for hearings in Weigher(context, self.candidates).hearings(phrases, limit, lattices=False):
-            yield [match for hearing in hearings for match in _matches(hearing, limit, context.explain)]
+        for candidate_sets in FeatureExtractor(context, self.candidates).candidate_sets(phrases, limit, lattices=False):
+            yield [
+                match for candidate_set in candidate_sets for match in _matches(candidate_set, limit, context.explain)
+            ]
 
 
-def _matches(hearing: Hearing, limit: int | None, explain: bool) -> list[Match]:
-    places = hearing.places
-    worth = np.array([hearing.costs.confusions.worth(form.sounds) for form in hearing.forms])[places.form]
-    lost = np.rint(SCALE * worth) / SCALE - places.odds
+def _matches(candidate_set: CandidateSet, limit: int | None, explain: bool) -> list[Match]:
+    candidates = candidate_set.candidates
+    worth = np.array(
+        [candidate_set.costs.confusions.worth(pronunciation.sounds) for pronunciation in candidate_set.pronunciations]
+    )[candidates.pronunciation]
+    lost = np.rint(SCALE * worth) / SCALE - candidates.llr
     scores = np.exp(-_STEEPNESS * lost.clip(0) / worth).round(5)
-    scores[places.exact >= 0] = 1
-    rows = np.flatnonzero(places.wanted & (scores >= _LEAST_SCORE))
+    scores[candidates.exact >= 0] = 1
+    rows = np.flatnonzero(candidates.wanted & (scores >= _LEAST_SCORE))
     rows = rows[np.argsort(-scores[rows], kind="stable")[:limit]]
 
     def why(at: int) -> tuple[str, ...]:
-        edits = alignment_text(hearing.tape, hearing.forms, places, at)
-        return (f"aligned as {edits}, at a cost of {places.cost[at]:.1f} out of {worth[at]:.1f}",)
+        edits = alignment_text(candidate_set.batch, candidate_set.pronunciations, candidates, at)
+        return (f"aligned as {edits}, at a cost of {candidates.cost[at]:.1f} out of {worth[at]:.1f}",)
 
-    return [hearing.match(at, float(scores[at]), why(at) if explain else ()) for at in rows.tolist()]
+    return [candidate_set.match(at, float(scores[at]), why(at) if explain else ()) for at in rows.tolist()]

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from saidwhen.query.context import Context
 from saidwhen.query.methods.phones import Phones
 from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.subwords.base import only
 from saidwhen.query.subwords.merging import best_of
-from saidwhen.query.subwords.saying import as_words, is_known, known_words
-from saidwhen.query.subwords.subword import only
+from saidwhen.query.subwords.vocabulary import as_words, is_known, known_words
 
 
 @dataclass(frozen=True)

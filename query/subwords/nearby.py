@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.catalog import Piece
-from saidwhen.model.passage import MAX_GAP, Passage
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.catalog import Piece
+from saidwhen.core.passage import MAX_GAP, Passage
 from saidwhen.query.context import Context
 
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from saidwhen.model.arrays import Ints, Milliseconds
-from saidwhen.model.passage import ESTIMATE_SLACK, ESTIMATED, MAX_GAP, SILENCE, Passage
-from saidwhen.model.sounds import Sounds, to_sounds
+from saidwhen.core.arrays import Ints, Milliseconds
+from saidwhen.core.passage import ESTIMATE_SLACK, ESTIMATED, MAX_GAP, SILENCE, Passage
+from saidwhen.core.phone_string import Sounds, to_sounds
 
 #: An arc's sounds, target, probability, start and end.
 _Arc = tuple[Sounds, int, float, Milliseconds, Milliseconds]
@@ -35,7 +35,7 @@ class PhoneGraph:
         self._silences = np.flatnonzero(arcs.occurrence == SILENCE)
         self._first_silence = np.append(0, np.bincount(self._source[self._silences], minlength=len(states)).cumsum())
         self._pauses = np.diff(self._first_silence) > 0
-        self._holding: dict[str, Ints] = {}
+        self._boolean: dict[str, Ints] = {}
         self._silent: dict[int, list[tuple[int, float, Milliseconds]]] = {}
 
     def spans(self, sounds: Sounds) -> dict[tuple[Milliseconds, Milliseconds], float]:
@@ -81,9 +81,9 @@ class PhoneGraph:
         return steps[::-1]
 
     def _arcs_with(self, phone: str) -> Ints:
-        if phone not in self._holding:
-            self._holding[phone] = np.flatnonzero(np.array([phone in sounds for sounds in self._sounds])[self._label])
-        return self._holding[phone]
+        if phone not in self._boolean:
+            self._boolean[phone] = np.flatnonzero(np.array([phone in sounds for sounds in self._sounds])[self._label])
+        return self._boolean[phone]
 
     def _leaving(self, arcs: Ints) -> dict[int, list[_Arc]]:
         source, target = self._source[arcs], self._target[arcs]

@@ -10,9 +10,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.passage import CONTINUES, NEVER, Passage
-from saidwhen.model.sounds import Sounds
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.passage import CONTINUES, NEVER, Passage
+from saidwhen.core.phone_string import Sounds
 
 #: Stands for a pause too long for a phrase, and for a word with no pronunciation.
 BREAK = " "

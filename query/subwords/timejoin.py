@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saidwhen.model.arrays import Milliseconds
-from saidwhen.model.passage import ESTIMATE_SLACK, ESTIMATED, Passage
-from saidwhen.model.sounds import Sounds
-from saidwhen.query.links import rows_of
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.passage import ESTIMATE_SLACK, ESTIMATED, Passage
+from saidwhen.core.phone_string import Sounds
+from saidwhen.query.lattice_match import rows_of
 from saidwhen.query.phrase import Match
 from saidwhen.scoring.formulas import boosted, closeness, nth_root
 

@@ -14,7 +14,7 @@ from elastic_transport import NodeConfig
 from elasticsearch import Elasticsearch
 from elasticsearch.serializer import OrjsonSerializer
 
-from saidwhen.model.errors import OptionError
+from saidwhen.core.errors import OptionError
 
 _DEFAULT_TIMEOUT = 60.0
 _PORTS = {"http": 80, "https": 443}

@@ -14,20 +14,20 @@ from itertools import groupby
 
 import numpy as np
 
+from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.errors import StoreError
+from saidwhen.core.packing import Packed, unpack
 from saidwhen.mappings.settings import KINDS, Kind, index_name
-from saidwhen.model.catalog import Piece, changed_totals
-from saidwhen.model.errors import StoreError
-from saidwhen.model.packing import Packed, unpack
 from saidwhen.store.elastic.failures import Failure, Json
-from saidwhen.store.elastic.head import Head, Model, Span, merged, read_head
 from saidwhen.store.elastic.layout import Stored, entry_piece, passage_document
+from saidwhen.store.elastic.manifest import Manifest, Model, Span, merged, read_manifest
 from saidwhen.store.elastic.queries import visible, within
 from saidwhen.store.elastic.reading import Reader
 from saidwhen.store.elastic.snapshot import ElasticSnapshot
 from saidwhen.store.elastic.writing import Writer
-from saidwhen.store.protocol import Addition, Finding, Snapshot
+from saidwhen.store.protocol import Finding, PendingPiece, Snapshot
 
-Commit = Callable[[list[Addition], Callable[[Snapshot], Collection[Piece]]], None]
+Commit = Callable[[list[PendingPiece], Callable[[Snapshot], Collection[Piece]]], None]
 
 _PASSAGES_AT_ONCE = 250
 _SUMS = {"tally": {"sum": {"field": "tally"}}}
@@ -57,10 +57,10 @@ class Checker:
     def examine(self) -> list[Finding]:
         """Return what is wrong."""
         name = self._indices.name
-        head, marks = read_head(self._indices.connection, name), self._indices.existing()
+        manifest, marks = read_manifest(self._indices.connection, name), self._indices.existing()
         if not marks:
             return []
-        if head is None and "catalog" in marks:
+        if manifest is None and "catalog" in marks:
             blank = _is_sound(self._indices.require_blank)
             return [] if blank else [Finding("damage", index_name(name, "catalog"), "it has lost its head")]
         if missing := [kind for kind in KINDS if kind not in marks]:
@@ -68,26 +68,26 @@ class Checker:
         return self._surveyed().findings
 
     def mend(self) -> None:
-        """Restore missing indices and a missing head, remove what cannot be read, and write the rest afresh."""
+        """Restore missing indices and a missing manifest, remove what cannot be read, and write the rest afresh."""
         token = self._indices.complete(self._indices.existing())
-        if read_head(self._indices.connection, self._indices.name) is None:
+        if read_manifest(self._indices.connection, self._indices.name) is None:
             self._indices.write(self._rebuilt_head(token))
         survey = self._surveyed()
 
-        def amend(head: Head) -> list[Span]:
-            lost = [*survey.lost, *(span for span, _ in head.abandoned)]
-            shown = visible(head)
+        def amend(manifest: Manifest) -> list[Span]:
+            lost = [*survey.lost, *(span for span, _ in manifest.abandoned)]
+            shown = visible(manifest)
             shown["bool"].setdefault("must_not", []).append(within(lost))
-            pieces = _entries(ElasticSnapshot(self._indices, head), shown)
-            head.totals = changed_totals([], pieces)
-            head.models = {name: model for name, model in head.models.items() if model not in survey.models}
+            pieces = _entries(ElasticSnapshot(self._indices, manifest), shown)
+            manifest.totals = changed_totals([], pieces)
+            manifest.models = {name: model for name, model in manifest.models.items() if model not in survey.models}
             return lost
 
         with self._writer.change(0) as change:
             change.commit(amend)
         for piece in survey.stale:
             packed = Reader(self._indices).read(partial(ElasticSnapshot.packed, piece=piece))
-            self._commit([Addition(piece, packed)], partial(self._still_there, piece))
+            self._commit([PendingPiece(piece, packed)], partial(self._still_there, piece))
 
     def _still_there(self, piece: Piece, snapshot: Snapshot) -> list[Piece]:
         if not snapshot.pieces("id", [piece.id]):
@@ -95,14 +95,14 @@ class Checker:
         return [piece]
 
     def _surveyed(self) -> _Survey:
-        if head := read_head(self._indices.connection, self._indices.name):
-            self._indices.refresh(head.token)
-        return Reader(self._indices).read(self._survey) if head else _Survey()
+        if manifest := read_manifest(self._indices.connection, self._indices.name):
+            self._indices.refresh(manifest.token)
+        return Reader(self._indices).read(self._survey) if manifest else _Survey()
 
     def _survey(self, snapshot: ElasticSnapshot) -> _Survey:
-        survey, head = _Survey(), snapshot.head
-        held = {kind: _held(snapshot, kind, visible(head)) for kind in KINDS}
-        pieces = list(_entries(snapshot, visible(head)))
+        survey, manifest = _Survey(), snapshot.manifest
+        held = {kind: _held(snapshot, kind, visible(manifest)) for kind in KINDS}
+        pieces = list(_entries(snapshot, visible(manifest)))
         for piece, sources in _with_passages(snapshot, pieces):
             wanted = _wanted(piece, sources)
             if wanted is None:
@@ -114,13 +114,13 @@ class Checker:
                 survey.damage(piece.recording, f"its {' and '.join(wrong)} do not match what was loaded")
         if changed_totals([], pieces) != snapshot.totals:
             survey.damage("the totals", "they do not match the catalog")
-        for name, model in head.models.items():
+        for name, model in manifest.models.items():
             if not _is_sound(partial(snapshot.model, name)):
                 survey.models.append(model)
                 survey.lost.append((model.piece, model.piece + 1))
                 survey.damage(f"the model {name}", "it is unreadable; repair removes it, so train it again")
 
-        known = {piece.id for piece in pieces} | {model.piece for model in head.models.values()}
+        known = {piece.id for piece in pieces} | {model.piece for model in manifest.models.values()}
         for kind in KINDS:
             if strays := held[kind].keys() - known:
                 survey.lost += [(number, number + 1) for number in strays]
@@ -130,28 +130,30 @@ class Checker:
         return survey
 
     def _leftovers(self, snapshot: ElasticSnapshot) -> list[Finding]:
-        head = snapshot.head
-        dead = [head.loads[key] for key in self._writer.dead(head)] if head.loads else []
-        spans = merged([*(span for load in dead for span in load.hidden()), *(span for span, _ in head.abandoned)])
+        manifest = snapshot.manifest
+        dead = [manifest.loads[key] for key in self._writer.dead(manifest)] if manifest.loads else []
+        spans = merged([*(span for load in dead for span in load.hidden()), *(span for span, _ in manifest.abandoned)])
         count = sum(count for kind in KINDS for count, _ in _held(snapshot, kind, within(spans)).values())
         problem = f"loads that were cut short left {count} documents, which no search sees"
         return [Finding("leftover", self._indices.name, problem)] if count or dead else []
 
-    def _rebuilt_head(self, token: str) -> Head:
-        """Return a head that shows the latest version of each piece and model in the catalog."""
+    def _rebuilt_head(self, token: str) -> Manifest:
+        """Return a manifest that shows the latest version of each piece and model in the catalog."""
         self._indices.refresh(token)
-        snapshot, everything = ElasticSnapshot(self._indices, Head(token)), {"exists": {"field": "piece"}}
-        head = Head(token, max([0, *(number for kind in KINDS for number in _held(snapshot, kind, everything))]) + 1)
+        snapshot, everything = ElasticSnapshot(self._indices, Manifest(token)), {"exists": {"field": "piece"}}
+        manifest = Manifest(
+            token, max([0, *(number for kind in KINDS for number in _held(snapshot, kind, everything))]) + 1
+        )
         latest: dict[object, Piece] = {}
         for piece in _entries(snapshot, everything):
             place = piece.recording, piece.channel, piece.utterance, piece.unit, piece.derived
             if (older := latest.get(place)) and older.digest != piece.digest:
-                head.abandoned.append(((older.id, older.id + older.passages), 0))
-            latest[place], head.next = piece, max(head.next, piece.id + piece.passages)
+                manifest.abandoned.append(((older.id, older.id + older.passages), 0))
+            latest[place], manifest.next = piece, max(manifest.next, piece.id + piece.passages)
         first_parts = {"query": {"term": {"part": 0}}, "sort": ["piece"], "_source": ["source", "digest", "piece"]}
         for part in (hit["_source"] for hit in snapshot.hits("catalog", first_parts)):
-            head.models[part["source"]] = Model(part["digest"], part["piece"])
-        return head
+            manifest.models[part["source"]] = Model(part["digest"], part["piece"])
+        return manifest
 
 
 def _held(snapshot: ElasticSnapshot, kind: Kind, query: Json) -> dict[int, tuple[int, int]]:
@@ -171,7 +173,7 @@ def _entries(snapshot: ElasticSnapshot, query: Json) -> Iterator[Piece]:
 def _with_passages(snapshot: ElasticSnapshot, pieces: list[Piece]) -> Iterator[tuple[Piece, list[Json]]]:
     """Yield each piece with its passages' documents."""
     waiting = {piece.id: piece for piece in pieces}
-    body = {"query": visible(snapshot.head), "sort": ["piece", "id"]}
+    body = {"query": visible(snapshot.manifest), "sort": ["piece", "id"]}
     for number, hits in groupby(snapshot.hits("passages", body, _PASSAGES_AT_ONCE), lambda hit: hit["sort"][0]):
         if number in waiting:
             yield waiting.pop(number), [hit["_source"] for hit in hits]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import orjson
 from elasticsearch import ApiError, ConnectionTimeout, Elasticsearch, SSLError, TransportError, UnsupportedProductError
 
-from saidwhen.model.errors import OptionError
+from saidwhen.core.errors import OptionError
 from saidwhen.store.elastic.address import client_for, shown, timeout
 from saidwhen.store.elastic.failures import Failure, Json, refusal, shortfall
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from saidwhen.model.errors import StoreError
+from saidwhen.core.errors import StoreError
 
 Json = dict[str, Any]
 

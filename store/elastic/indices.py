@@ -10,11 +10,11 @@ import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from saidwhen.core.errors import StoreError
 from saidwhen.mappings.settings import KINDS, MARK, Kind, index_name, index_settings
-from saidwhen.model.errors import StoreError
 from saidwhen.store.elastic.connection import Connection
 from saidwhen.store.elastic.failures import Failure, Json, refusal
-from saidwhen.store.elastic.head import HEAD, Head, foreign, read_head, require_format
+from saidwhen.store.elastic.manifest import HEAD, Manifest, foreign, read_manifest, require_format
 
 
 @dataclass(frozen=True)
@@ -46,14 +46,14 @@ class Indices:
 
     def prepare(self) -> str:
         """Create the collection, or whatever a creation that was cut short left out, and return its token."""
-        head = read_head(self.connection, self.name)
+        manifest = read_manifest(self.connection, self.name)
         marks = self.existing()
-        if head is not None and (missing := [kind for kind in KINDS if kind not in marks]):
+        if manifest is not None and (missing := [kind for kind in KINDS if kind not in marks]):
             raise self.damaged(f"{index_name(self.name, missing[0])} is missing")
         token = self.complete(marks)
-        if head is None:
+        if manifest is None:
             self.require_blank()
-            self.write(Head(token))
+            self.write(Manifest(token))
         return token
 
     def complete(self, marks: dict[Kind, Json]) -> str:
@@ -75,7 +75,7 @@ class Indices:
         return token
 
     def require_blank(self) -> None:
-        """Refuse a catalog that holds documents but no head."""
+        """Refuse a catalog that holds documents but no manifest."""
         catalog = index_name(self.name, "catalog")
         others = {"query": {"bool": {"must_not": {"ids": {"values": [HEAD]}}}}, "size": 1, "_source": ["kind", "piece"]}
         try:
@@ -84,16 +84,16 @@ class Indices:
             if failure.kind == "index_not_found_exception":
                 return
             raise
-        if (hits := answer.get("hits", {}).get("hits")) and read_head(self.connection, self.name) is None:
+        if (hits := answer.get("hits", {}).get("hits")) and read_manifest(self.connection, self.name) is None:
             if hits[0].get("_source", {}).keys() == {"kind", "piece"}:
                 raise self.damaged(f"{catalog} has lost its head")
             raise foreign(self.connection, catalog)
 
-    def write(self, head: Head) -> bool:
-        """Store a head unless another was stored since it was read. If not, it may yet be ours, with the reply lost."""
-        path = f"/{self.alias('catalog', head.token)}/_doc/{HEAD}"
+    def write(self, manifest: Manifest) -> bool:
+        """Store a manifest unless another was stored since it was read. That may yet be ours, with the reply lost."""
+        path = f"/{self.alias('catalog', manifest.token)}/_doc/{HEAD}"
         try:
-            self.connection.send("PUT", path, head.document(), require_alias=True, **head.unchanged)
+            self.connection.send("PUT", path, manifest.document(), require_alias=True, **manifest.unchanged)
         except Failure as failure:
             if failure.status != 409:
                 raise

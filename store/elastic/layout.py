@@ -17,12 +17,12 @@ from typing import NamedTuple
 import numpy as np
 import orjson
 
+from saidwhen.core.catalog import Piece
+from saidwhen.core.packing import Packed, unpack
+from saidwhen.core.passage import Occurrences, Passage
 from saidwhen.mappings.settings import Kind
-from saidwhen.model.catalog import Piece
-from saidwhen.model.packing import Packed, unpack
-from saidwhen.model.passage import Occurrences, Passage
 from saidwhen.store.elastic.failures import Json
-from saidwhen.store.terms import terms_of
+from saidwhen.store.index_terms import terms_of
 
 #: Some documents of one index, each as its lines of a bulk request.
 Batch = tuple[Kind, list[bytes]]

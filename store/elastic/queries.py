@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from saidwhen.store.elastic.failures import Json
-from saidwhen.store.elastic.head import Head, Span
 from saidwhen.store.elastic.layout import keyword, term
-from saidwhen.store.protocol import Holding, Resembling, Scope
-from saidwhen.store.terms import unit_terms
+from saidwhen.store.elastic.manifest import Manifest, Span
+from saidwhen.store.index_terms import unit_terms
+from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery
 
 #: Elasticsearch's default limits on the hits of one search and on the values of one terms query.
 WINDOW = 10_000
@@ -32,10 +32,10 @@ def within(spans: Sequence[Span]) -> Json:
     return _any([*parts, among("piece", rest)] if rest or not parts else parts)
 
 
-def visible(head: Head, *needs: Json) -> Json:
-    """Return the query for what a head shows and that meets some needs."""
-    query = {"filter": [*needs, {"range": {"piece": {"lt": head.next}}}]}
-    if hidden := head.hidden():
+def visible(manifest: Manifest, *needs: Json) -> Json:
+    """Return the query for what a manifest shows and that meets some needs."""
+    query = {"filter": [*needs, {"range": {"piece": {"lt": manifest.next}}}]}
+    if hidden := manifest.hidden():
         query["must_not"] = [within(hidden)]
     return {"bool": query}
 
@@ -46,21 +46,21 @@ def scoped(scope: Scope, speakers: str) -> list[Json]:
     return needs if scope.speakers is None else [*needs, among(speakers, sorted(map(keyword, scope.speakers)))]
 
 
-def narrowing(head: Head, request: Holding | Resembling) -> Json:
+def narrowing(manifest: Manifest, request: BooleanQuery | TrigramQuery) -> Json:
     """Return the query and the order of a request for passages."""
     kind, chosen = {"term": {"kind": request.scope.unit}}, scoped(request.scope, "speakers")
-    if isinstance(request, Holding):
-        return {"query": visible(head, *_holding(request), kind, *chosen), "sort": ["id"]}
+    if isinstance(request, BooleanQuery):
+        return {"query": visible(manifest, *_boolean(request), kind, *chosen), "sort": ["id"]}
     weighed = [
         {"constant_score": {"filter": {"term": {"trigrams": trigram}}, "boost": weight}}
         for trigram, weight in request.weights
     ]
     # Lucene sums a bare disjunction fastest, so the filters that let most passages through come after it.
     query = {"should": weighed or [{"match_none": {}}], "minimum_should_match": 1, "filter": chosen}
-    return {"query": {"bool": query}, "post_filter": visible(head, kind), "sort": ["_score", "id"]}
+    return {"query": {"bool": query}, "post_filter": visible(manifest, kind), "sort": ["_score", "id"]}
 
 
-def _holding(request: Holding) -> list[Json]:
+def _boolean(request: BooleanQuery) -> list[Json]:
     needs = [among("units", map(term, unit_terms(group, request.level))) for group in request.units]
     needs += [{"term": {"trigrams": trigram}} for trigram in dict.fromkeys(request.trigrams)]
     if request.phrase:

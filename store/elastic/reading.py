@@ -1,7 +1,7 @@
-"""Consistent reads without locks: read the head, work, and read the head again.
+"""Consistent reads without locks: read the manifest, work, and read the manifest again.
 
-What a head shows stays in the indices until a later commit retires it. So work is sound if nothing was retired while it
-ran. If something was, it is run again on points in time, from which nothing can be deleted.
+What a manifest shows stays in the indices until a later commit retires it. So work is sound if nothing was retired
+while it ran. If something was, it is run again on points in time, from which nothing can be deleted.
 """
 
 from __future__ import annotations
@@ -11,24 +11,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+from saidwhen.core.catalog import Piece
+from saidwhen.core.errors import StoreError
 from saidwhen.mappings.settings import KINDS, Kind, index_name
-from saidwhen.model.catalog import Piece
-from saidwhen.model.errors import StoreError
 from saidwhen.store.elastic.failures import Failure
-from saidwhen.store.elastic.head import Head, read_head
 from saidwhen.store.elastic.indices import Indices
+from saidwhen.store.elastic.manifest import Manifest, read_manifest
 from saidwhen.store.elastic.snapshot import KEEP_ALIVE, ElasticSnapshot
 from saidwhen.store.protocol import T
 
-#: A head that was current this recently is taken to be so still, and checked afterwards, which saves a round trip.
+#: A manifest that was current this recently is taken to be so still, and checked afterwards, which saves a round trip.
 _RECENT_SECONDS = 1.0
 _MOST_RERUNS = 4
 
 
 class _Known(NamedTuple):
-    """A head that did not change during a read, with its pieces if they were listed."""
+    """A manifest that did not change during a read, with its pieces if they were listed."""
 
-    head: Head
+    manifest: Manifest
     catalog: list[Piece] | None
     time: float
 
@@ -48,17 +48,17 @@ class Reader:
         """Return what `work` makes of the collection as a commit left it, no earlier than the last before this call."""
         known = self._known
         assumed = known is not None and time.monotonic() - known.time < _RECENT_SECONDS
-        head = known.head if known and assumed else self._head()
-        if head is None:
+        manifest = known.manifest if known and assumed else self._manifest()
+        if manifest is None:
             return work(self._empty(explain))
-        snapshot = ElasticSnapshot(self._indices, head, explain)
-        if known and _same(head, known.head):
+        snapshot = ElasticSnapshot(self._indices, manifest, explain)
+        if known and _same(manifest, known.manifest):
             snapshot.catalog = known.catalog
 
         def sound() -> bool:
-            now = self._head()
-            self._known = _Known(now, snapshot.catalog, time.monotonic()) if now and _same(head, now) else None
-            return _same(head, now) if assumed else _intact(head, now)
+            now = self._manifest()
+            self._known = _Known(now, snapshot.catalog, time.monotonic()) if now and _same(manifest, now) else None
+            return _same(manifest, now) if assumed else _intact(manifest, now)
 
         try:
             result = work(snapshot)
@@ -72,11 +72,11 @@ class Reader:
 
     def _rerun(self, work: Callable[[ElasticSnapshot], T], explain: bool) -> T:
         reruns, backoff = 0, self._indices.connection.backoff()
-        while head := self._head():
+        while manifest := self._manifest():
             try:
                 with self._pinned() as points:
-                    if _intact(head, self._head()):
-                        return work(ElasticSnapshot(self._indices, head, explain, points))
+                    if _intact(manifest, self._manifest()):
+                        return work(ElasticSnapshot(self._indices, manifest, explain, points))
             except Failure as failure:  # such as a point in time that expired, or was lost with its node
                 reruns += 1
                 if failure.passing or reruns == _MOST_RERUNS:
@@ -102,13 +102,13 @@ class Reader:
                 with suppress(StoreError):  # it expires anyway
                     connection.hasty().once("DELETE", "/_pit", {"id": point})
 
-    def _head(self) -> Head | None:
-        return read_head(self._indices.connection, self._indices.name)
+    def _manifest(self) -> Manifest | None:
+        return read_manifest(self._indices.connection, self._indices.name)
 
 
-def _same(head: Head, other: Head | None) -> bool:
-    return other is not None and (head.token, head.commits) == (other.token, other.commits)
+def _same(manifest: Manifest, other: Manifest | None) -> bool:
+    return other is not None and (manifest.token, manifest.commits) == (other.token, other.commits)
 
 
-def _intact(head: Head, later: Head | None) -> bool:
-    return later is not None and (head.token, head.retirements) == (later.token, later.retirements)
+def _intact(manifest: Manifest, later: Manifest | None) -> bool:
+    return later is not None and (manifest.token, manifest.retirements) == (later.token, later.retirements)

@@ -1,4 +1,4 @@
-"""Reading a collection in a cluster, as one head shows it."""
+"""Reading a collection in a cluster, as one manifest shows it."""
 
 from __future__ import annotations
 
@@ -12,16 +12,16 @@ from itertools import islice
 
 import orjson
 
+from saidwhen.core.catalog import Piece
+from saidwhen.core.packing import Packed
+from saidwhen.core.passage import Passage
 from saidwhen.mappings.settings import Kind, index_name
-from saidwhen.model.catalog import Piece
-from saidwhen.model.packing import Packed
-from saidwhen.model.passage import Passage
 from saidwhen.store.elastic.failures import Json
-from saidwhen.store.elastic.head import Head
 from saidwhen.store.elastic.indices import Indices
 from saidwhen.store.elastic.layout import Stored, entry_piece, keyword
+from saidwhen.store.elastic.manifest import Manifest
 from saidwhen.store.elastic.queries import WINDOW, among, narrowing, scoped, visible
-from saidwhen.store.protocol import Holding, Resembling, Scope, Tally
+from saidwhen.store.protocol import BooleanQuery, ExpectedCount, Scope, TrigramQuery
 
 #: How long a point in time outlasts its latest search.
 KEEP_ALIVE = "10m"
@@ -41,14 +41,18 @@ _MODEL_PARTS_AT_ONCE = 16
 
 
 class ElasticSnapshot:
-    """What a head shows; with none, nothing. `points` has a point in time for each index, if the read is pinned."""
+    """What a manifest shows; with none, nothing. `points` has a point in time for each index, if the read is pinned."""
 
     def __init__(
-        self, indices: Indices, head: Head | None, explain: bool = False, points: Mapping[Kind, str] | None = None
+        self,
+        indices: Indices,
+        manifest: Manifest | None,
+        explain: bool = False,
+        points: Mapping[Kind, str] | None = None,
     ) -> None:
-        self.head = head or Head("")
-        self.totals = self.head.totals
-        self.models = {name: model.digest for name, model in self.head.models.items()}
+        self.manifest = manifest or Manifest("")
+        self.totals = self.manifest.totals
+        self.models = {name: model.digest for name, model in self.manifest.models.items()}
         self.requests: list[str] | None = [] if explain else None
         #: All the pieces, once they have been asked for.
         self.catalog: list[Piece] | None = None
@@ -58,7 +62,7 @@ class ElasticSnapshot:
 
     def model(self, name: str) -> bytes:
         if name in self.models:
-            query = {"term": {"piece": self.head.models[name].piece}}
+            query = {"term": {"piece": self.manifest.models[name].piece}}
             parts = self.hits("catalog", {"query": query, "sort": ["part"]}, _MODEL_PARTS_AT_ONCE)
             content = b"".join(b64decode(part["_source"].get("content", "")) for part in parts)
             if hashlib.sha256(content).hexdigest() == self.models[name]:
@@ -76,10 +80,10 @@ class ElasticSnapshot:
             return self._pieces(among("piece", map(int, values)))
         return self._pieces(among(field, [keyword(str(value)) for value in values]))
 
-    def narrow(self, requests: Sequence[Holding | Resembling]) -> list[list[int]]:
+    def retrieve(self, requests: Sequence[BooleanQuery | TrigramQuery]) -> list[list[int]]:
         limits = [2**63 if request.limit is None else request.limit for request in requests]
         fetched = _PATHS if sum(limits) <= _BROUGHT_ALONG else _NO_SOURCE
-        bodies = [narrowing(self.head, request) | fetched for request in requests]
+        bodies = [narrowing(self.manifest, request) | fetched for request in requests]
         found: list[list[int]] = [[] for _ in requests]
         waiting = [at for at, limit in enumerate(limits) if limit > 0]
         while waiting:
@@ -110,13 +114,13 @@ class ElasticSnapshot:
         sums = self._sums([among("tallied", asked)], ["unit"], len(asked))
         return {asked[key["unit"]]: total for key, total in sums}
 
-    def tallies(self, word: str, scope: Scope) -> list[Tally]:
+    def tallies(self, word: str, scope: Scope) -> list[ExpectedCount]:
         named = {keyword(speaker): speaker for speaker in scope.speakers or ()}
         needs = [{"term": {"tallied": keyword(word)}}, *scoped(Scope(pieces=scope.pieces), "speaker")]
         sums = self._sums(needs, ["piece", "speaker"], None)
         rows = [(key["piece"], key["speaker"] or "", total) for key, total in sums]
         return [
-            Tally(piece, named.get(speaker, speaker), total)
+            ExpectedCount(piece, named.get(speaker, speaker), total)
             for piece, speaker, total in rows
             if scope.speakers is None or speaker in named
         ]
@@ -148,11 +152,11 @@ class ElasticSnapshot:
             composite["after"] = buckets[-1]["key"]
 
     def _sums(self, needs: list[Json], fields: list[str], limit: int | None) -> list[tuple[Json, float]]:
-        buckets = self.buckets("words", visible(self.head, *needs), fields, _TALLY, min(limit or WINDOW, WINDOW))
+        buckets = self.buckets("words", visible(self.manifest, *needs), fields, _TALLY, min(limit or WINDOW, WINDOW))
         return [(bucket["key"], bucket["tally"]["value"] / 1e6) for bucket in islice(buckets, limit)]
 
     def _pieces(self, *needs: Json) -> list[Piece]:
-        query = visible(self.head, {"term": {"kind": "piece"}}, *needs)
+        query = visible(self.manifest, {"term": {"kind": "piece"}}, *needs)
         hits = self.hits(
             "catalog", {"query": query, "sort": ["piece"], "docvalue_fields": ["packed_piece"]} | _NO_SOURCE, WINDOW
         )
@@ -185,7 +189,11 @@ class ElasticSnapshot:
         step = _GRAPHS_A_SEARCH if graphs else len(ids)
         bodies = [
             form
-            | {"size": step, "sort": ["_doc"], "query": visible(self.head, among("id", ids[low : low + step]), *needs)}
+            | {
+                "size": step,
+                "sort": ["_doc"],
+                "query": visible(self.manifest, among("id", ids[low : low + step]), *needs),
+            }
             for low in range(0, len(ids), step)
             for form, needs in forms
         ]
@@ -207,7 +215,7 @@ class ElasticSnapshot:
         self._paths[number] = path
 
     def _search(self, kind: Kind, bodies: list[Json]) -> list[Json]:
-        if not self.head.token:
+        if not self.manifest.token:
             return [{} for _ in bodies]
         index = index_name(self._indices.name, kind)
         if self.requests is not None:

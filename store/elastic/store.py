@@ -8,18 +8,18 @@ from dataclasses import replace
 
 from elasticsearch import Elasticsearch
 
+from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.errors import OptionError
 from saidwhen.mappings.settings import KINDS, index_name
-from saidwhen.model.catalog import Piece, changed_totals
-from saidwhen.model.errors import OptionError
 from saidwhen.store.elastic.connection import Connection
 from saidwhen.store.elastic.failures import Failure
-from saidwhen.store.elastic.head import Head, Model, Span
 from saidwhen.store.elastic.indices import Indices
 from saidwhen.store.elastic.layout import Batch, model_documents, piece_documents
+from saidwhen.store.elastic.manifest import Manifest, Model, Span
 from saidwhen.store.elastic.reading import Reader
 from saidwhen.store.elastic.snapshot import ElasticSnapshot
 from saidwhen.store.elastic.writing import Writer
-from saidwhen.store.protocol import Addition, Finding, Snapshot, T
+from saidwhen.store.protocol import Finding, PendingPiece, Snapshot, T
 
 
 class ElasticStore:
@@ -45,19 +45,19 @@ class ElasticStore:
     def read(self, work: Callable[[Snapshot], T], *, explain: bool = False) -> T:
         return self._reader.read(work, explain)
 
-    def commit(self, additions: Sequence[Addition], retire: Callable[[Snapshot], Collection[Piece]]) -> None:
+    def commit(self, additions: Sequence[PendingPiece], retire: Callable[[Snapshot], Collection[Piece]]) -> None:
         def documents(number: int) -> Iterator[Batch]:
             for piece, packed in additions:
                 yield from piece_documents(replace(piece, id=number), packed)
                 number += len(packed)
 
-        def amend(head: Head) -> list[Span]:
-            retired = {piece.id: piece for piece in retire(ElasticSnapshot(self._indices, head))}.values()
-            head.totals = changed_totals(head.totals, [addition.piece for addition in additions], retired)
+        def amend(manifest: Manifest) -> list[Span]:
+            retired = {piece.id: piece for piece in retire(ElasticSnapshot(self._indices, manifest))}.values()
+            manifest.totals = changed_totals(manifest.totals, [addition.piece for addition in additions], retired)
             return [(piece.id, piece.id + piece.passages) for piece in retired]
 
         # Leftovers are asked about first, so that they are cleared even if `retire` refuses.
-        if not additions and not self._reader.read(lambda seen: self._writer.untidy(seen.head) or retire(seen)):
+        if not additions and not self._reader.read(lambda seen: self._writer.untidy(seen.manifest) or retire(seen)):
             return
         try:
             with self._writer.change(sum(len(addition.passages) for addition in additions)) as change:
@@ -69,8 +69,8 @@ class ElasticStore:
     def put_model(self, name: str, content: bytes) -> None:
         digest = hashlib.sha256(content).hexdigest()
 
-        def amend(head: Head) -> list[Span]:
-            old, head.models[name] = head.models.get(name), Model(digest, change.first)
+        def amend(manifest: Manifest) -> list[Span]:
+            old, manifest.models[name] = manifest.models.get(name), Model(digest, change.first)
             return [(old.piece, old.piece + 1)] if old else []
 
         with self._writer.change(1) as change:

@@ -1,7 +1,7 @@
-"""Changes that are never seen in part: reserve ids, write unseen, swap the head, and purge what it retired.
+"""Changes that are never seen in part: reserve ids, write unseen, swap the manifest, and purge what it retired.
 
-Each step that matters is one compare-and-swap of the head, and leaves a trace there by which a lost reply is told from
-a lost race. A load that was cleared as dead is no longer in the head, so it can never commit.
+Each step that matters is one compare-and-swap of the manifest, and leaves a trace there by which a lost reply is told
+from a lost race. A load that was cleared as dead is no longer in the manifest, so it can never commit.
 """
 
 from __future__ import annotations
@@ -14,14 +14,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
+from saidwhen.core.errors import StoreError
 from saidwhen.mappings.settings import KINDS, Kind, index_name
-from saidwhen.model.errors import StoreError
 from saidwhen.store.elastic.bulk import send_all
 from saidwhen.store.elastic.failures import Failure
-from saidwhen.store.elastic.head import Head, Load, Span, merged, read_head
 from saidwhen.store.elastic.indices import Indices
 from saidwhen.store.elastic.layout import Batch, deletion
-from saidwhen.store.elastic.owners import RUNNING, is_dead, this_process
+from saidwhen.store.elastic.leases import RUNNING, is_dead, this_process
+from saidwhen.store.elastic.manifest import Load, Manifest, Span, merged, read_manifest
 from saidwhen.store.elastic.queries import WINDOW, within
 
 BEAT_SECONDS = 60.0
@@ -41,15 +41,17 @@ class Writer:
         """Return the time by the cluster's clock, on which all machines agree."""
         return time.time() + self._clock_offset
 
-    def untidy(self, head: Head) -> bool:
+    def untidy(self, manifest: Manifest) -> bool:
         """Return whether a change would find something to clear."""
-        if not head.loads and not head.abandoned:
+        if not manifest.loads and not manifest.abandoned:
             return False
-        return bool(self.dead(head)) or any(self.now() - since > _ABANDONED_SECONDS for _, since in head.abandoned)
+        return bool(self.dead(manifest)) or any(
+            self.now() - since > _ABANDONED_SECONDS for _, since in manifest.abandoned
+        )
 
-    def dead(self, head: Head) -> list[str]:
+    def dead(self, manifest: Manifest) -> list[str]:
         """Return the keys of the loads that will never go on."""
-        return [key for key, load in head.loads.items() if is_dead(key, load, self.now())]
+        return [key for key, load in manifest.loads.items() if is_dead(key, load, self.now())]
 
     @contextmanager
     def change(self, ids: int) -> Iterator[Change]:
@@ -73,8 +75,8 @@ class Writer:
             RUNNING.discard(change.key)
 
     def _prepared(self) -> str:
-        head = read_head(self.indices.connection, self.indices.name) if self._token else None
-        if head is None or head.token != self._token:
+        manifest = read_manifest(self.indices.connection, self.indices.name) if self._token else None
+        if manifest is None or manifest.token != self._token:
             self._token = self.indices.prepare()
         return self._token
 
@@ -103,18 +105,18 @@ class Change:
     def open(self, ids: int) -> None:
         """Reserve ids, and take over the purging that dead loads owe."""
 
-        def reserve(head: Head) -> bool:
-            if self.key in head.loads:
+        def reserve(manifest: Manifest) -> bool:
+            if self.key in manifest.loads:
                 return False
             now = self._writer.now()
-            load = Load(this_process(), now, (head.next, head.next + ids))
-            for dead in map(head.loads.pop, self._writer.dead(head)):
+            load = Load(this_process(), now, (manifest.next, manifest.next + ids))
+            for dead in map(manifest.loads.pop, self._writer.dead(manifest)):
                 load.purging += dead.hidden()
                 if not dead.committed and dead.adding[0] < dead.adding[1]:
-                    head.abandoned.append((dead.adding, now))
-            kept = [each for each in head.abandoned if now - each[1] <= _ABANDONED_SECONDS][-_MOST_ABANDONED:]
-            load.purging = merged(load.purging + [each[0] for each in head.abandoned if each not in kept])
-            head.loads[self.key], head.abandoned, head.next = load, kept, head.next + ids
+                    manifest.abandoned.append((dead.adding, now))
+            kept = [each for each in manifest.abandoned if now - each[1] <= _ABANDONED_SECONDS][-_MOST_ABANDONED:]
+            load.purging = merged(load.purging + [each[0] for each in manifest.abandoned if each not in kept])
+            manifest.loads[self.key], manifest.abandoned, manifest.next = load, kept, manifest.next + ids
             return True
 
         self._swap(reserve)
@@ -133,45 +135,45 @@ class Change:
         if kinds:
             self._indices.refresh(self._token, sorted(kinds))
 
-    def commit(self, amend: Callable[[Head], list[Span]]) -> None:
-        """Show what was written. `amend` changes the head on which this lands, and returns the ids that go."""
+    def commit(self, amend: Callable[[Manifest], list[Span]]) -> None:
+        """Show what was written. `amend` changes the manifest on which this lands, and returns the ids that go."""
 
-        def land(head: Head) -> bool:
-            load = self._own(head)
+        def land(manifest: Manifest) -> bool:
+            load = self._own(manifest)
             if load.committed:
                 return False
             try:
-                retired = amend(head)
+                retired = amend(manifest)
             except Exception as error:
-                if isinstance(error, Failure) or self._head().commits == head.commits:
+                if isinstance(error, Failure) or self._manifest().commits == manifest.commits:
                     raise
-                return True  # it may have met pieces that were being purged; this head is stale, so its swap fails
+                return True  # it may have met pieces that were being purged; this manifest is stale, so its swap fails
             load.purging, load.committed = merged(load.purging + retired), True
-            head.commits += 1
-            head.retirements += bool(retired)
+            manifest.commits += 1
+            manifest.retirements += bool(retired)
             self._may_have_committed = True
             return True
 
         self._swap(land)
 
     def close(self) -> None:
-        """Delete what this change hides, and leave the head."""
+        """Delete what this change hides, and leave the manifest."""
         self._purge(self._load.hidden())
-        self._swap(lambda head: head.loads.pop(self.key, None) is not None)
+        self._swap(lambda manifest: manifest.loads.pop(self.key, None) is not None)
 
     def give_up(self, *, tidily: bool) -> None:
         """Leave this change for the next to clear; if `tidily`, the cluster is well, so clear it now."""
 
-        def release(head: Head) -> bool:
-            if self.key not in head.loads or not head.loads[self.key].owner:
+        def release(manifest: Manifest) -> bool:
+            if self.key not in manifest.loads or not manifest.loads[self.key].owner:
                 return False
-            head.loads[self.key].owner = ""
+            manifest.loads[self.key].owner = ""
             return True
 
         if not tidily:
             self._indices = replace(self._indices, connection=self._indices.connection.hasty())
-        head = self._swap(release)
-        if tidily and self.key in head.loads:
+        manifest = self._swap(release)
+        if tidily and self.key in manifest.loads:
             with self._writer.change(0):
                 pass
         elif tidily and not self._may_have_committed:  # it was cleared as dead, and may have written since
@@ -194,33 +196,33 @@ class Change:
             kinds = [kind for kind, hits in found.items() if len(hits) == WINDOW]
 
     def _beat(self) -> None:
-        def sign(head: Head) -> bool:
-            self._own(head).beat = self._writer.now()
+        def sign(manifest: Manifest) -> bool:
+            self._own(manifest).beat = self._writer.now()
             return True
 
         if self._writer.now() - self._load.beat > BEAT_SECONDS:
             self._swap(sign)
 
-    def _swap(self, amend: Callable[[Head], bool]) -> Head:
-        """Amend the head until that is stored, or `amend` says that there is nothing left to do."""
+    def _swap(self, amend: Callable[[Manifest], bool]) -> Manifest:
+        """Amend the manifest until that is stored, or `amend` says that there is nothing left to do."""
         pause = 0.005
-        while amend(head := self._head()) and not self._indices.write(head):
+        while amend(manifest := self._manifest()) and not self._indices.write(manifest):
             time.sleep(random.uniform(0, pause))
             pause = min(2 * pause, 0.5)
-        self._load = head.loads.get(self.key, self._load)
-        return head
+        self._load = manifest.loads.get(self.key, self._load)
+        return manifest
 
-    def _head(self) -> Head:
-        head = read_head(self._indices.connection, self._indices.name)
-        if head is None or head.token != self._token:
+    def _manifest(self) -> Manifest:
+        manifest = read_manifest(self._indices.connection, self._indices.name)
+        if manifest is None or manifest.token != self._token:
             location = self._indices.connection.location
             raise StoreError(f"{location}: {self._indices.name!r} was dropped meanwhile: run the command again")
-        return head
+        return manifest
 
-    def _own(self, head: Head) -> Load:
-        if self.key not in head.loads:
+    def _own(self, manifest: Manifest) -> Load:
+        if self.key not in manifest.loads:
             raise StoreError(
                 f"{self._indices.connection.location}: this load was silent for so long that another cleared it away: "
                 "what was committed is whole, so run the command again"
             )
-        return head.loads[self.key]
+        return manifest.loads[self.key]

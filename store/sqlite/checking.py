@@ -7,9 +7,9 @@ import json
 import sqlite3
 from collections import Counter
 
-from saidwhen.model.catalog import Piece, changed_totals
-from saidwhen.model.errors import StoreError
-from saidwhen.model.passage import Passage
+from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.errors import StoreError
+from saidwhen.core.passage import Passage
 from saidwhen.store.protocol import Finding
 from saidwhen.store.sqlite.layout import DERIVED_TABLES, document, tallies
 from saidwhen.store.sqlite.snapshot import SqliteSnapshot

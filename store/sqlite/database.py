@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from saidwhen.model.catalog import FORMAT_VERSION
-from saidwhen.model.errors import StoreError
+from saidwhen.core.catalog import FORMAT_VERSION
+from saidwhen.core.errors import StoreError
 
 APPLICATION_ID = int.from_bytes(b"sdwn")
 _PATIENCE_SECONDS = 600

@@ -14,9 +14,9 @@ from dataclasses import asdict
 
 import numpy as np
 
-from saidwhen.model.catalog import Piece
-from saidwhen.model.passage import Passage
-from saidwhen.store.terms import terms_of
+from saidwhen.core.catalog import Piece
+from saidwhen.core.passage import Passage
+from saidwhen.store.index_terms import terms_of
 
 STORED_TABLES = {
     "pieces": "TABLE {} (id INTEGER PRIMARY KEY, recording TEXT NOT NULL, channel TEXT NOT NULL, "

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from saidwhen.model.arrays import Bools, Ints
-from saidwhen.model.catalog import Piece, Total
-from saidwhen.model.errors import StoreError
-from saidwhen.model.packing import Packed, unpack
-from saidwhen.model.passage import Passage
-from saidwhen.store.protocol import Holding, Resembling, Scope, Tally
+from saidwhen.core.arrays import Bools, Ints
+from saidwhen.core.catalog import Piece, Total
+from saidwhen.core.errors import StoreError
+from saidwhen.core.packing import Packed, unpack
+from saidwhen.core.passage import Passage
+from saidwhen.store.index_terms import unit_terms
+from saidwhen.store.protocol import BooleanQuery, ExpectedCount, Scope, TrigramQuery
 from saidwhen.store.sqlite.layout import GRAPH, PATH, SPEAKER, TRIGRAM, UNIT, readable, row_piece, tokens
-from saidwhen.store.terms import unit_terms
 
 _AMONG = "IN (SELECT value FROM json_each(?))"
 _REMEMBERED_IDS = 25_000_000
@@ -71,8 +71,8 @@ class SqliteSnapshot:
         rows = self._select(f"* FROM {self.prefix}pieces WHERE {field} {_AMONG} ORDER BY id", _listed(values))
         return [row_piece(row) for row in rows]
 
-    def narrow(self, requests: Sequence[Holding | Resembling]) -> list[list[int]]:
-        return [self._holding(each) if isinstance(each, Holding) else self._resembling(each) for each in requests]
+    def retrieve(self, requests: Sequence[BooleanQuery | TrigramQuery]) -> list[list[int]]:
+        return [self._boolean(each) if isinstance(each, BooleanQuery) else self._by_trigrams(each) for each in requests]
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
         prefix = self.prefix
@@ -110,11 +110,11 @@ class SqliteSnapshot:
         sums = f"word, sum(expected) / 1e6 FROM {self.prefix}tallies WHERE word {_AMONG} GROUP BY word"
         return dict(self._select(sums, _listed(words)))
 
-    def tallies(self, word: str, scope: Scope) -> list[Tally]:
+    def tallies(self, word: str, scope: Scope) -> list[ExpectedCount]:
         rows = self._select(f"piece, speaker, expected / 1e6 FROM {self.prefix}tallies WHERE word = ?", word)
         return [
             tally
-            for tally in map(Tally._make, rows)
+            for tally in map(ExpectedCount._make, rows)
             if (scope.pieces is None or tally.piece in scope.pieces)
             and (scope.speakers is None or tally.speaker in scope.speakers)
         ]
@@ -123,7 +123,7 @@ class SqliteSnapshot:
         sums = f"word, sum(expected) / 1e6 FROM {self.prefix}tallies WHERE word >= ? AND word < ? GROUP BY word LIMIT ?"
         return dict(self._select(sums, prefix, prefix + "\U0010ffff", -1 if limit is None else limit))
 
-    def _holding(self, request: Holding) -> list[int]:
+    def _boolean(self, request: BooleanQuery) -> list[int]:
         if not all(request.units):
             return []
         needs = [_any_of(UNIT, unit_terms(group, request.level)) for group in request.units]
@@ -133,7 +133,7 @@ class SqliteSnapshot:
             needs.append(f"({phrase} OR {GRAPH})" if request.or_graph else phrase)
         return self._matching(request.scope, needs, request.after, request.limit).tolist()
 
-    def _resembling(self, request: Resembling) -> list[int]:
+    def _by_trigrams(self, request: TrigramQuery) -> list[int]:
         if not request.weights or request.limit < 1:
             return []
         postings = [self._heard(request.scope, trigram) for trigram, _ in request.weights]

@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from saidwhen.model.catalog import Piece, changed_totals
-from saidwhen.model.packing import unpack
-from saidwhen.store.protocol import Addition, Finding, Snapshot, T
+from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.packing import unpack
+from saidwhen.store.protocol import Finding, PendingPiece, Snapshot, T
 from saidwhen.store.sqlite.database import Database
 from saidwhen.store.sqlite.layout import DERIVED_TABLES, STORED_TABLES
 from saidwhen.store.sqlite.snapshot import Postings, SqliteSnapshot
@@ -36,7 +36,7 @@ class SqliteStore:
                 snapshot.postings = postings
             return work(snapshot)
 
-    def commit(self, additions: Sequence[Addition], retire: Callable[[Snapshot], Collection[Piece]]) -> None:
+    def commit(self, additions: Sequence[PendingPiece], retire: Callable[[Snapshot], Collection[Piece]]) -> None:
         if not additions and not self.read(retire):
             return
         with self._changing() as (tables, snapshot):

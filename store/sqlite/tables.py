@@ -6,9 +6,9 @@ import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from saidwhen.model.catalog import Piece
-from saidwhen.model.packing import Packed
-from saidwhen.model.passage import Passage
+from saidwhen.core.catalog import Piece
+from saidwhen.core.packing import Packed
+from saidwhen.core.passage import Passage
 from saidwhen.store.sqlite.layout import document, piece_row, tallies
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from saidwhen.evaluation.reference import Truth, read_rttm, reference_of
-from saidwhen.model.errors import InputError
-from saidwhen.model.speech import Transcript, Word
+from saidwhen.core.errors import InputError
+from saidwhen.core.speech import Transcript, Word
+from saidwhen.evaluation.reference import ReferenceOccurrence, read_rttm, reference_of
 
 
 @pytest.fixture
@@ -32,14 +32,14 @@ def test_a_phrase_is_one_speakers_words_with_short_gaps(rttm, rest, found):
 def test_case_counts_only_on_request(rttm):
     reference = rttm("1 1 Bill lex a", "3 1 bill lex a")
     assert len(reference.find("BILL")) == 2
-    assert reference.find("Bill", lowercase=False) == [Truth("talk", "1", 1, 2)]
+    assert reference.find("Bill", lowercase=False) == [ReferenceOccurrence("talk", "1", 1, 2)]
 
 
 def test_a_transcript_is_matched_in_its_written_and_spoken_forms():
     words = [Word("In", 0, 1), Word("Q3,", 1, 2), Word("twenty", 2, 3), Word("five", 3, 4), Word("stores.", 4, 5)]
     reference = reference_of([Transcript(recording="talk", words=words, duration=60)])
-    assert reference.find("q three") == reference.find("Q3") == [Truth("talk", "1", 1, 2)]
-    assert reference.find("25 stores") == [Truth("talk", "1", 2, 5)]
+    assert reference.find("q three") == reference.find("Q3") == [ReferenceOccurrence("talk", "1", 1, 2)]
+    assert reference.find("25 stores") == [ReferenceOccurrence("talk", "1", 2, 5)]
     assert reference.extent.seconds == 60
 
 

@@ -4,10 +4,10 @@ import ir_measures
 import pytest
 from ir_measures import AP, IPrec, P, Rprec, SetP, SetR
 
-from saidwhen.evaluation.alignment import Detection
-from saidwhen.evaluation.reference import Truth
+from saidwhen.core.errors import OptionError
+from saidwhen.evaluation.kws.hit_matching import Detection
+from saidwhen.evaluation.reference import ReferenceOccurrence
 from saidwhen.evaluation.retrieval import documents_named, mean_retrieval, retrieval, retrieval_of_hits
-from saidwhen.model.errors import OptionError
 
 
 def test_the_measures_are_those_of_ir_measures():
@@ -32,7 +32,9 @@ def test_finding_nothing_scores_nothing():
 def test_documents_are_ranked_by_their_summed_scores(kind, expected):
     hits = [Detection("a", "1", 1, 2, 0.4), Detection("a", "1", 31, 32, 0.5), Detection("b", "1", 1, 2, 0.8)]
     documents = documents_named(kind, {"a1": ("a", 0, 5), "b1": ("b", 0, 5)})
-    assert retrieval_of_hits(hits, [Truth("a", "1", 3, 4)], documents).average_precision == pytest.approx(expected)
+    assert retrieval_of_hits(hits, [ReferenceOccurrence("a", "1", 3, 4)], documents).average_precision == pytest.approx(
+        expected
+    )
 
 
 @pytest.mark.parametrize(("kind", "message"), [("page", "a recording, an utterance"), ("utterance", "--segments")])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import saidwhen
-from saidwhen.model.errors import InputError
+from saidwhen.core.errors import InputError
 from tests.support.cli import run
 from tests.support.formats import ARCS, CTM, MESH, SLF, SMALL, SRT, SYMBOLS, kaldi_binary, sausage_text, written
 

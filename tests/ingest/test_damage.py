@@ -5,7 +5,7 @@ import random
 import pytest
 
 import saidwhen
-from saidwhen.model.errors import InputError
+from saidwhen.core.errors import InputError
 from tests.support.formats import SMALL, SYMBOLS, as_bytes, written
 
 SPLINTERS = [b"", b"\0", b"\xff", b"\n", b"\n\n", b" ", b"\t", b",", b'"', b"-", b"=", b"[", b"<", b"{", b"\\", b"#"]

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import saidwhen
-from saidwhen.model.speech import Lattice
+from saidwhen.core.speech import Lattice
 from tests.support.counting import independent_count, is_word
 from tests.support.formats import Reading
 from tests.support.shared import SHARED

@@ -2,8 +2,8 @@ import gzip
 
 import pytest
 
+from saidwhen.core.errors import InputError
 from saidwhen.ingest.sidecars import Segment, read_meta, read_segments, read_symbols
-from saidwhen.model.errors import InputError
 from tests.support.formats import SYMBOLS, written
 
 SEGMENTS = "u1 café 0.5 3.25\nu2 café 3.25 1200.5\n"

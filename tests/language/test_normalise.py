@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from saidwhen.language.normalise import language_code, normalise, normalise_label, normalise_tokens
-from saidwhen.language.spoken import MAX_UNIT
+from saidwhen.language.text.verbalise import MAX_UNIT
 
 TOKENS = st.lists(st.text("019aeUSk$€%.,:-/'’&#()[]<>é你\u0301", max_size=7), max_size=8)
 LANGUAGES = st.sampled_from(["en", "fr", "de", "zh", "vi", "xx"])

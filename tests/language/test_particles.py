@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from saidwhen.core.errors import OptionError, StoreError
 from saidwhen.language.particles import EDGE, LONGEST, SMOOTHING, Learner, Particles, train_particles
-from saidwhen.model.errors import OptionError, StoreError
 
 counted_words = st.dictionaries(st.text("ABK", min_size=1, max_size=7), st.integers(1, 30), min_size=1, max_size=8)
 

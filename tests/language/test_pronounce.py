@@ -2,12 +2,11 @@ import random
 
 import pytest
 
-from saidwhen.language import builtin
-from saidwhen.language.lexicon import Lexicon
-from saidwhen.language.phones import normalise_phone, typed_pronunciation
+from saidwhen.core.errors import QueryError
+from saidwhen.core.phone_string import CODES, to_phones
+from saidwhen.language.lexicon import Lexicon, english
+from saidwhen.language.phone_sets import normalise_phone, typed_pronunciation
 from saidwhen.language.pronounce import Pronouncer
-from saidwhen.model.errors import QueryError
-from saidwhen.model.sounds import CODES, to_phones
 
 
 def said(unit, pronouncer=None):
@@ -54,15 +53,15 @@ def test_many_words_at_once_are_said_as_each_is_alone():
 
 
 def test_the_binary_search_of_the_built_in_lexicon_agrees_with_a_scan():
-    everything = builtin.every_entry()
+    everything = english.every_entry()
     words = sorted(everything)
     assert len(words) > 120_000 and set("".join(s for said in everything.values() for s in said)) == set(CODES)
     out_of_order = [word for word in words if word.startswith(("am", "optimis"))]
     asked = [*words[:20], *words[-20:], *out_of_order, *random.Random(0).sample(words, 1000), "zzzzz", "'", "mmmq"]
     expected = {word: everything[word] for word in asked if word in everything}
-    assert builtin.look_up(asked) == expected
+    assert english.look_up(asked) == expected
     assert {
-        w: s for low in range(0, len(asked), 50) for w, s in builtin.look_up(asked[low : low + 50]).items()
+        w: s for low in range(0, len(asked), 50) for w, s in english.look_up(asked[low : low + 50]).items()
     } == expected
 
 

@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 
 import saidwhen
 from saidwhen.ingest import passages
-from saidwhen.ingest.lattices import pushed
-from saidwhen.ingest.tracks import Speller, lattice_track
+from saidwhen.ingest.lattice.algorithms import pushed
+from saidwhen.ingest.tracks import Tokeniser, lattice_track
 from saidwhen.language.pronounce import Pronouncer
-from saidwhen.query.links import graph_matches
+from saidwhen.query.lattice_match import graph_matches
 from tests.support.files import timed, write
 from tests.support.graphs import LABELS, expected_count, lattice_of, lattices, slf
 
 WORDS = LABELS[1:]
-SPELLER = Speller("word", "en", Pronouncer())
+SPELLER = Tokeniser("word", "en", Pronouncer())
 
 
 def places(hits):

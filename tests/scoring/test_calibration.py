@@ -3,26 +3,26 @@ import io
 import numpy as np
 import pytest
 
-from saidwhen.model.errors import NotLoadedError
-from saidwhen.scoring.calibration import Calibration, Example, adapt_calibration, fit_calibration
-from saidwhen.scoring.evidence import Evidence, table_of
-from saidwhen.scoring.network import sigmoid
+from saidwhen.core.errors import NotLoadedError
+from saidwhen.scoring.calibration import ConfidenceModel, Example, adapt_calibration, fit_calibration
+from saidwhen.scoring.features import Features, table_of
+from saidwhen.scoring.mlp import sigmoid
 
 
 def made_up(count, seed, shift=0.0, places=40):
     """Return examples in which the column "odds" is the true log-odds, less a shift."""
     random, examples = np.random.default_rng(seed), []
     for _ in range(count):
-        odds = random.normal(-1, 2, places)
-        table = table_of({"odds": odds, "cost share": 0.2, "plain": 0.0, "pace": random.normal(size=places)}, places)
+        logits = random.normal(-1, 2, places)
+        table = table_of({"odds": logits, "cost share": 0.2, "plain": 0.0, "pace": random.normal(size=places)}, places)
         rows, every = np.arange(places), np.ones(places, bool)
-        evidence = Evidence(table, rows % 3, rows * 1000, rows, np.zeros((places, 4), np.int16), every)
-        examples.append(Example(evidence, random.random(places) < sigmoid(odds + shift), every))
+        features = Features(table, rows % 3, rows * 1000, rows, np.zeros((places, 4), np.int16), every)
+        examples.append(Example(features, random.random(places) < sigmoid(logits + shift), every))
     return examples
 
 
 def scores_of(model, examples):
-    return np.concatenate([model.probabilities(example.evidence) for example in examples])
+    return np.concatenate([model.probabilities(example.features) for example in examples])
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,7 @@ def model():
 
 def test_fitted_scores_are_the_true_probabilities(model):
     unseen = made_up(20, seed=1)
-    true = sigmoid(np.concatenate([example.evidence.table[:, 0] for example in unseen]))
+    true = sigmoid(np.concatenate([example.features.table[:, 0] for example in unseen]))
     assert np.abs(scores_of(model, unseen) - true).mean() < 0.04
 
 
@@ -45,20 +45,20 @@ def test_adapting_goes_further_the_more_there_is_to_go_by(model):
 
 
 def test_a_place_outside_the_pool_does_not_bear_on_the_others():
-    [(evidence, _, _)] = made_up(1, seed=3)
+    [(features, _, _)] = made_up(1, seed=3)
     pooled = np.arange(40) < 30
-    whole = Calibration.shipped().probabilities(evidence._replace(pooled=pooled))
-    part = Calibration.shipped().probabilities(Evidence(*(column[:30] for column in evidence)))
+    whole = ConfidenceModel.shipped().probabilities(features._replace(pooled=pooled))
+    part = ConfidenceModel.shipped().probabilities(Features(*(column[:30] for column in features)))
     assert whole[:30] == pytest.approx(part, abs=2e-5)
 
 
 def test_a_model_survives_being_stored(model):
     unseen = made_up(2, seed=1)
-    assert scores_of(Calibration.from_bytes(model.to_bytes()), unseen).tolist() == scores_of(model, unseen).tolist()
+    assert scores_of(ConfidenceModel.from_bytes(model.to_bytes()), unseen).tolist() == scores_of(model, unseen).tolist()
 
 
 def test_a_model_of_other_columns_is_refused():
     out = io.BytesIO()
     np.savez(out, names=np.array(["odds"]))
     with pytest.raises(NotLoadedError, match="train calibration again"):
-        Calibration.from_bytes(out.getvalue())
+        ConfidenceModel.from_bytes(out.getvalue())

@@ -5,8 +5,8 @@ import sqlite3
 
 import pytest
 
-from saidwhen.model.errors import StoreError
-from saidwhen.store.protocol import Holding, Scope
+from saidwhen.core.errors import StoreError
+from saidwhen.store.protocol import BooleanQuery, Scope
 from tests.support.cli import run
 from tests.support.pieces import addition, nothing
 
@@ -54,7 +54,7 @@ def loaded(store):
 def verify(store, wanted, models=("model",)):
     def work(snapshot):
         found = {}
-        for passage in snapshot.passages(snapshot.narrow([Holding(Scope(), (("fox",),))])[0], graphs=True):
+        for passage in snapshot.passages(snapshot.retrieve([BooleanQuery(Scope(), (("fox",),))])[0], graphs=True):
             found.setdefault(passage.recording, []).append(passage.path.unit)
         contents = {name: snapshot.model(name) for name in snapshot.models}
         return found, sum(snapshot.vocabulary().values()), snapshot.totals[0].occurrences, contents

@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from saidwhen.model.catalog import changed_totals
-from saidwhen.model.errors import OptionError, StoreError
-from saidwhen.model.packing import pack
+from saidwhen.core.catalog import changed_totals
+from saidwhen.core.errors import OptionError, StoreError
+from saidwhen.core.packing import pack
+from saidwhen.store.index_terms import LEVELS
 from saidwhen.store.opening import open_store
-from saidwhen.store.protocol import Holding, Resembling, Scope
-from saidwhen.store.terms import LEVELS
+from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery
 from tests.support.pieces import addition, nothing, recordings_in
 
 WORDS = ["a", "ab", "ba", "bab", "é", "中"]
@@ -99,7 +99,7 @@ def test_holding_equals_brute_force(filled, data):
     store, pieces, passages = filled
     words = st.sampled_from([*WORDS, "absent"])
     holding = st.builds(
-        Holding,
+        BooleanQuery,
         scopes(pieces) | st.just(Scope()),
         st.lists(st.lists(words, min_size=1, max_size=3).map(tuple), max_size=2).map(tuple),
         st.integers(0, len(LEVELS) - 1),
@@ -116,7 +116,7 @@ def test_holding_equals_brute_force(filled, data):
         ]
         for request in requests
     ]
-    assert store.read(lambda snapshot: snapshot.narrow(requests)) == wanted
+    assert store.read(lambda snapshot: snapshot.retrieve(requests)) == wanted
 
 
 @settings(max_examples=30)
@@ -131,7 +131,7 @@ def test_resembling_equals_brute_force(filled, data):
         if in_scope(each, pieces, scope)
     }
     wanted = sorted(filter(scores.get, scores), key=lambda number: (-scores[number], number))[:limit]
-    assert store.read(lambda seen: seen.narrow([Resembling(scope, tuple(weights.items()), limit)])) == [wanted]
+    assert store.read(lambda seen: seen.retrieve([TrigramQuery(scope, tuple(weights.items()), limit)])) == [wanted]
 
 
 @settings(max_examples=15)
@@ -163,11 +163,11 @@ def test_the_largest_requests_that_the_protocol_allows(filled):
     others = tuple(f"w{number}" for number in range(999))
     absent = tuple((f"{number:03}", 1000) for number in range(499))
     wide = Scope(pieces=frozenset([*pieces, *range(1000, 71_000)]))
-    large = [Holding(wide, ((*others, "ab"),)), Resembling(wide, (*absent, ("ABA", 1)), 20_000)]
-    plain = [Holding(Scope(), (("ab",),)), Resembling(Scope(), (("ABA", 1),), 100)]
-    answers = store.read(lambda snapshot: snapshot.narrow(plain))
+    large = [BooleanQuery(wide, ((*others, "ab"),)), TrigramQuery(wide, (*absent, ("ABA", 1)), 20_000)]
+    plain = [BooleanQuery(Scope(), (("ab",),)), TrigramQuery(Scope(), (("ABA", 1),), 100)]
+    answers = store.read(lambda snapshot: snapshot.retrieve(plain))
     assert all(answers)
-    assert store.read(lambda snapshot: snapshot.narrow(large + plain * 120)) == answers * 121
+    assert store.read(lambda snapshot: snapshot.retrieve(large + plain * 120)) == answers * 121
     assert len(store.read(lambda snapshot: snapshot.pieces("id", wide.pieces))) == len(pieces)
 
 
@@ -177,7 +177,7 @@ def test_passages_come_in_the_order_asked_with_graphs_on_request(filled):
     ids = [passages[-1].id, with_graph.id, passages[0].id]
 
     def work(snapshot):
-        snapshot.narrow([Holding(Scope(), (tuple(WORDS),), limit=100)])
+        snapshot.retrieve([BooleanQuery(Scope(), (tuple(WORDS),), limit=100)])
         return snapshot.passages(ids, graphs=False), snapshot.passages(ids, graphs=True)
 
     bare, whole = store.read(work)
@@ -191,7 +191,7 @@ def test_passages_come_in_the_order_asked_with_graphs_on_request(filled):
 
 def test_requests_are_kept_only_when_explaining(filled):
     def work(snapshot):
-        snapshot.narrow([Holding(Scope(), phrase=("bab", "ba"))])
+        snapshot.retrieve([BooleanQuery(Scope(), phrase=("bab", "ba"))])
         return snapshot.requests
 
     assert filled[0].read(work) is None
@@ -200,7 +200,7 @@ def test_requests_are_kept_only_when_explaining(filled):
 
 def test_reading_and_tidying_create_nothing(store, location):
     def work(snapshot):
-        narrowed = snapshot.narrow([Holding(Scope(), (("a",),)), Resembling(Scope(), (("ABA", 1),), 5)])
+        narrowed = snapshot.retrieve([BooleanQuery(Scope(), (("a",),)), TrigramQuery(Scope(), (("ABA", 1),), 5)])
         counts = [snapshot.expected(["a"]), snapshot.tallies("a", Scope()), snapshot.vocabulary()]
         return [snapshot.totals, snapshot.models, snapshot.pieces(), *narrowed, *counts]
 
@@ -291,8 +291,8 @@ def test_users_text_stays_text(store):
         for name, word in zip(names, [*words, "p", "q", "r"]):
             [piece] = snapshot.pieces("recording", [name])
             spoken = Scope(speakers=frozenset([name]))
-            requests = [Holding(Scope(), ((word,),)), Holding(Scope(), phrase=(word, word))]
-            assert snapshot.narrow([*requests, Holding(spoken, ((*words, word),))]) == [[piece.id]] * 3
+            requests = [BooleanQuery(Scope(), ((word,),)), BooleanQuery(Scope(), phrase=(word, word))]
+            assert snapshot.retrieve([*requests, BooleanQuery(spoken, ((*words, word),))]) == [[piece.id]] * 3
             assert snapshot.tallies(word, spoken) == [(piece.id, name, 2.0)]
             assert all(found.startswith(word) for found in snapshot.vocabulary(word))
             [found] = snapshot.passages([piece.id], graphs=False)

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import saidwhen
-from saidwhen.model.catalog import FORMAT_VERSION
-from saidwhen.model.errors import StoreError
+from saidwhen.core.catalog import FORMAT_VERSION
+from saidwhen.core.errors import StoreError
 from saidwhen.store.opening import open_store
 from tests.support.pieces import addition, nothing, recordings_in
 

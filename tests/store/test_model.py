@@ -5,7 +5,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from saidwhen.model.errors import ConflictError, NotLoadedError
+from saidwhen.core.errors import ConflictError, NotLoadedError
 from tests.support.processes import Command
 from tests.support.versions import VERSIONS, found_versions, held_versions, write_version
 

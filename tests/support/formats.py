@@ -2,9 +2,9 @@
 
 import struct
 
+from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats import detect_format, read_speech
 from saidwhen.ingest.options import ReadOptions
-from saidwhen.ingest.source import Source
 
 SYMBOLS = "<eps> 0\nthe 1\ncafé 2\ncoffee 3\nopens 4\n#0 5\n"
 

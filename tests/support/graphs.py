@@ -6,7 +6,7 @@ import math
 import numpy as np
 from hypothesis import strategies as st
 
-from saidwhen.model.speech import Lattice
+from saidwhen.core.speech import Lattice
 
 LABELS = ["", "ant", "bee", "cow"]
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from saidwhen.model.errors import StoreError
-from saidwhen.store.local import LocalNode
-from saidwhen.store.local_distribution import distribution, java_home
+from saidwhen.core.errors import StoreError
+from saidwhen.store.elastic.local.distribution import distribution, java_home
+from saidwhen.store.elastic.local.node import LocalNode
 
 # A short life never repays the optimising compiler or a concurrent collector.
 CHEAP = ("-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from saidwhen.model.catalog import Piece
-from saidwhen.model.packing import pack
-from saidwhen.model.passage import NEVER, Arcs, Graph, Occurrences, Passage, Path, States
-from saidwhen.store.protocol import Addition
+from saidwhen.core.catalog import Piece
+from saidwhen.core.packing import pack
+from saidwhen.core.passage import NEVER, Arcs, Graph, Occurrences, Passage, Path, States
+from saidwhen.store.protocol import PendingPiece
 
 _PASSAGE_MS = 10_000
 
@@ -30,7 +30,7 @@ def addition(recording, *passages, **fields):
     described |= {"source": f"{recording}.ctm", "digest": f"of {recording}", "start": 0, "end": len(made) * _PASSAGE_MS}
     occurrences = sum(len(each.owned()) for each in made)
     piece = Piece(recording=recording, passages=len(made), occurrences=occurrences, **described | fields)
-    return Addition(piece, [pack(each) for each in made])
+    return PendingPiece(piece, [pack(each) for each in made])
 
 
 def nothing(snapshot):

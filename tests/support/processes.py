@@ -40,7 +40,7 @@ class Command:
 
 
 def _run(arguments, step, number, delay, room, report):
-    from saidwhen.ingest import loader
+    from saidwhen.ingest.load import loader
     from saidwhen.store.elastic.connection import Connection
     from tests.support.cli import run
 

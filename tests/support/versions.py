@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from saidwhen.model.errors import NotLoadedError
+from saidwhen.core.errors import NotLoadedError
 
 VERSIONS = ("alpha", "bravo", "charlie", "delta")
 #: How often a recording says "marker", each time followed by its version: on two channels, in two passages each.

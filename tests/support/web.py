@@ -29,7 +29,7 @@ def fill(index, folder):
 @contextmanager
 def serving(index, token=None, allow_host=()):
     """Yield the address of a server on a free port of loopback."""
-    server = Server(index, "127.0.0.1", 0, token, allow_host)
+    server = Server(index._collection, "127.0.0.1", 0, token, allow_host)
     thread = threading.Thread(target=server.run)
     thread.start()
     try:

@@ -1,7 +1,7 @@
 import pytest
 
 import saidwhen
-from saidwhen.model.errors import OptionError, SaidwhenError
+from saidwhen.core.errors import OptionError, SaidwhenError
 from tests.support.audio import read_wav, second_of
 from tests.support.web import fill, words
 

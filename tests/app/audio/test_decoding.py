@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from saidwhen.audio.decoding import open_audio, resampled
 from saidwhen.audio.excerpts import excerpt
-from saidwhen.model.errors import InputError, MissingExtraError
+from saidwhen.core.errors import InputError, MissingExtraError
 from tests.support.audio import encode, rising_tones, second_of, write_wav
 
 

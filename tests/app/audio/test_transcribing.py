@@ -10,8 +10,8 @@ import pytest
 import saidwhen
 from saidwhen.audio import recognisers
 from saidwhen.audio.excerpts import excerpt
-from saidwhen.audio.pauses import RATE
-from saidwhen.model.errors import MissingExtraError, OptionError, SaidwhenError
+from saidwhen.audio.segmentation import RATE
+from saidwhen.core.errors import MissingExtraError, OptionError, SaidwhenError
 from tests.support.audio import DEMO, encode, rising_tones, write_wav
 from tests.support.web import words
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from saidwhen.store.local import LocalNode
-from saidwhen.store.local_distribution import distribution
+from saidwhen.store.elastic.local.distribution import distribution
+from saidwhen.store.elastic.local.node import LocalNode
 from tests.support.cli import run
 from tests.support.node import cache, free_port
 

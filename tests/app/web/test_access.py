@@ -4,7 +4,7 @@ import pytest
 from starlette.testclient import TestClient
 
 import saidwhen
-from saidwhen.model.errors import OptionError
+from saidwhen.core.errors import OptionError
 from saidwhen.web.access import Access
 from saidwhen.web.application import application
 from tests.support.web import fill
@@ -18,7 +18,9 @@ def connect(tmp_path_factory):
     folder = tmp_path_factory.mktemp("guarded")
     with saidwhen.Index(folder / "a.db") as index:
         fill(index, folder)
-        yield lambda access: TestClient(application(index, access), "http://localhost", follow_redirects=False)
+        yield lambda access: TestClient(
+            application(index._collection, access), "http://localhost", follow_redirects=False
+        )
 
 
 @pytest.mark.parametrize("host", ["127.0.0.1", "localhost", "::1"])

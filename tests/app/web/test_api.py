@@ -18,7 +18,7 @@ from tests.support.web import fill, words
 
 
 def client_of(index):
-    return TestClient(application(index, Access()), "http://localhost")
+    return TestClient(application(index._collection, Access()), "http://localhost")
 
 
 @pytest.fixture

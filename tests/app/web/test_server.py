@@ -7,7 +7,7 @@ import httpx
 import pytest
 
 import saidwhen
-from saidwhen.model.errors import MissingExtraError, OptionError, SaidwhenError, StoreError
+from saidwhen.core.errors import MissingExtraError, OptionError, SaidwhenError, StoreError
 from tests.support.web import fill, serving
 
 

@@ -1,9 +1,9 @@
 import pytest
 
+from saidwhen.core.errors import InputError
+from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats import names_in
 from saidwhen.ingest.options import ReadOptions
-from saidwhen.ingest.source import Source
-from saidwhen.model.errors import InputError
 from tests.support.formats import CTM, SYMBOLS, Reading, written
 
 

@@ -11,8 +11,8 @@ import unicodedata
 
 import pytest
 
+from saidwhen.core.errors import InputError, OptionError, UnknownFormatError
 from saidwhen.ingest.formats import FORMATS, vendors
-from saidwhen.model.errors import InputError, OptionError, UnknownFormatError
 from tests.support.formats import CTM, SMALL, SYMBOLS, Reading, as_bytes, written
 from tests.support.shared import ROOT
 

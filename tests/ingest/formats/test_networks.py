@@ -2,7 +2,7 @@
 
 import pytest
 
-from saidwhen.model.errors import InputError
+from saidwhen.core.errors import InputError
 from tests.support.formats import MESH, SYMBOLS, Reading, sausage_binary, sausage_text, written
 
 

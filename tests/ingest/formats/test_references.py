@@ -2,7 +2,7 @@
 
 import pytest
 
-from saidwhen.model.errors import InputError, UnknownFormatError
+from saidwhen.core.errors import InputError, UnknownFormatError
 from tests.support.formats import RTTM, STM, Reading
 
 

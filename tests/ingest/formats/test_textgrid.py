@@ -1,6 +1,6 @@
 import pytest
 
-from saidwhen.model.errors import InputError
+from saidwhen.core.errors import InputError
 from tests.support.formats import INTERVALS, Reading, textgrid
 
 PHONES = [(0.5, 0.6, "DH"), (0.6, 0.75, "AH0")]

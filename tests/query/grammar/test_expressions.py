@@ -4,7 +4,7 @@ import pytest
 
 from saidwhen import QueryError
 from saidwhen.query.grammar import expansion
-from saidwhen.query.method import METHODS
+from saidwhen.query.methods import METHODS
 from saidwhen.query.methods.particles import learn_particles
 
 

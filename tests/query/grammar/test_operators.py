@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from saidwhen.model.errors import QueryError
+from saidwhen.core.errors import QueryError
 from saidwhen.query.grammar import operators
 from saidwhen.query.grammar.operators import evaluate, found_of, one_for_each_place
 from saidwhen.query.grammar.syntax import Both, Either, Near, Without, Words, parse

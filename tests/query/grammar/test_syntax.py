@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from saidwhen.model.errors import QueryError
+from saidwhen.core.errors import QueryError
 from saidwhen.query.grammar.syntax import MAX_LENGTH, MAX_NESTING, MAX_PHRASES, Both, Either, Near, Part, Words, parse
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import saidwhen
-from saidwhen.model.errors import OptionError
+from saidwhen.core.errors import OptionError
 from tests.support.files import ctm, srt, write
 from tests.support.speaking import TALK, repeated, spoken
 

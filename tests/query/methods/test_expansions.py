@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from saidwhen.core.errors import NotLoadedError, OptionError
+from saidwhen.core.phone_string import to_phones, to_sounds
 from saidwhen.language.particles import Particles
-from saidwhen.model.errors import NotLoadedError, OptionError
-from saidwhen.model.sounds import to_phones, to_sounds
-from saidwhen.query.method import METHODS
+from saidwhen.query.methods import METHODS
 from saidwhen.query.methods.sequences import windows
 from tests.support.subwords import LETTERS, found, load_ctm, load_slots, on_path, scratch_index, spoken
 

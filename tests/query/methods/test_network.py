@@ -1,6 +1,6 @@
 import pytest
 
-from saidwhen.model.errors import NotLoadedError, OptionError
+from saidwhen.core.errors import NotLoadedError, OptionError
 from tests.support.subwords import Said, found, load_ctm, load_slots, spoken
 
 PROSODY = ["p", "r", "aa", "z", "ih", "d", "iy"]

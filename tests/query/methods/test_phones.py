@@ -2,9 +2,9 @@
 
 import pytest
 
+from saidwhen.core.errors import NotLoadedError, OptionError
+from saidwhen.core.phone_string import to_phones
 from saidwhen.language.pronounce import Pronouncer
-from saidwhen.model.errors import NotLoadedError, OptionError
-from saidwhen.model.sounds import to_phones
 from tests.support.subwords import found, load_ctm, load_slots, spoken
 
 BLACKFEET = "/B L AE K F IY T/"

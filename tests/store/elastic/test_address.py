@@ -12,7 +12,7 @@ import pytest
 from elasticsearch import Elasticsearch
 
 import saidwhen
-from saidwhen.model.errors import OptionError, StoreError
+from saidwhen.core.errors import OptionError, StoreError
 from tests.support.cli import run
 from tests.support.node import free_port
 from tests.support.pieces import addition, nothing

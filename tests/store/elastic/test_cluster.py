@@ -7,7 +7,7 @@ import pytest
 from elasticsearch import Elasticsearch
 
 import saidwhen
-from saidwhen.ingest import loader
+from saidwhen.ingest.load import loader
 from tests.support.node import free_port, local_node
 from tests.support.proxy import first_run, proxy_to
 from tests.support.versions import found_versions, held_versions, write_version

@@ -6,15 +6,15 @@ import time
 
 import pytest
 
-from saidwhen.model.errors import StoreError
+from saidwhen.core.errors import StoreError
 from saidwhen.store.elastic import connection
 from saidwhen.store.opening import open_store
-from saidwhen.store.protocol import Holding, Resembling, Scope
+from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery
 from tests.support.pieces import addition, nothing, recordings_in
 from tests.support.proxy import Request, edit_reply, first_run, hang_up, lose_reply, refuse
 
 OLD, NEW = addition("old", "some words", "more words"), addition("new", "other words", "and words", "last words")
-WORDS = [Holding(Scope(), ((word,),)) for word in ("words", "more", "some")]
+WORDS = [BooleanQuery(Scope(), ((word,),)) for word in ("words", "more", "some")]
 
 
 def everything(snapshot):
@@ -108,7 +108,7 @@ def test_a_request_that_is_too_large_is_halved(proxy, proxied, direct):
 
     proxy.on("_bulk|_msearch", limited, math.inf)
     replace_and_verify(proxied, direct)
-    assert [len(ids) for ids in proxied.read(lambda snapshot: snapshot.narrow(WORDS * 4))] == [3, 0, 0] * 4
+    assert [len(ids) for ids in proxied.read(lambda snapshot: snapshot.retrieve(WORDS * 4))] == [3, 0, 0] * 4
     assert max(len(request.body) for request in proxy.seen if "_bulk" in request.line) > 1500
 
 
@@ -155,7 +155,7 @@ def test_a_commit_stands_though_its_purge_fails(proxy, direct, monkeypatch):
     direct.commit([OLD], nothing)
     proxy.on("_bulk", refuse(503), math.inf)
     impatient(monkeypatch, proxy).commit([], everything)
-    assert direct.read(lambda snapshot: (snapshot.pieces(), snapshot.narrow(WORDS))) == ([], [[], [], []])
+    assert direct.read(lambda snapshot: (snapshot.pieces(), snapshot.retrieve(WORDS))) == ([], [[], [], []])
     assert [finding.kind for finding in direct.check(repair=False)] == ["leftover"]
     direct.commit([], nothing)
     assert direct.check(repair=False) == []
@@ -178,10 +178,10 @@ def emptied(**changes):
 def test_part_of_an_answer_is_never_passed_off_as_all(proxy, proxied, direct, monkeypatch, fault, cause):
     direct.commit([OLD], nothing)
     proxy.on("_msearch", fault, times=2)
-    assert [len(ids) for ids in proxied.read(lambda snapshot: snapshot.narrow(WORDS))] == [2, 1, 1]
+    assert [len(ids) for ids in proxied.read(lambda snapshot: snapshot.retrieve(WORDS))] == [2, 1, 1]
     proxy.on("_msearch", fault, math.inf)
     with pytest.raises(StoreError, match=cause):
-        impatient(monkeypatch, proxy).read(lambda snapshot: snapshot.narrow(WORDS))
+        impatient(monkeypatch, proxy).read(lambda snapshot: snapshot.retrieve(WORDS))
 
 
 def test_a_read_whose_point_in_time_expires_starts_again(proxy, proxied, direct, client):
@@ -198,7 +198,7 @@ def test_a_read_whose_point_in_time_expires_starts_again(proxy, proxied, direct,
 
 def test_a_read_on_points_in_time_answers_as_any_other(proxy, proxied, direct):
     def work(snapshot):
-        narrowed = snapshot.narrow([*WORDS, Resembling(Scope(), (("WOR", 1), ("LAS", 2)), 2)])
+        narrowed = snapshot.retrieve([*WORDS, TrigramQuery(Scope(), (("WOR", 1), ("LAS", 2)), 2)])
         paths = [passage.path.unit for passage in snapshot.passages(narrowed[0], graphs=True)]
         return narrowed, paths, snapshot.pieces(), snapshot.vocabulary(), snapshot.tallies("words", Scope())
 
@@ -210,7 +210,7 @@ def test_a_read_on_points_in_time_answers_as_any_other(proxy, proxied, direct):
 
 def test_a_plain_search_takes_few_requests(proxy, proxied, direct):
     def work(snapshot):
-        [ids] = snapshot.narrow([Holding(Scope(), phrase=("more", "words"), or_graph=True, limit=30)])
+        [ids] = snapshot.retrieve([BooleanQuery(Scope(), phrase=("more", "words"), or_graph=True, limit=30)])
         return [passage.recording for passage in snapshot.passages(ids, graphs=True)]
 
     direct.commit([OLD], nothing)

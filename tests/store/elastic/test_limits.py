@@ -3,7 +3,7 @@
 import pytest
 
 from saidwhen.store.elastic import queries, snapshot, writing
-from saidwhen.store.protocol import Holding, Resembling, Scope
+from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery
 from tests.support.pieces import addition, nothing
 
 
@@ -14,8 +14,8 @@ def exercise(store, count):
     assert len(ids) == count
 
     def work(seen):
-        requests = [Holding(Scope(), (("aba",),)), Resembling(Scope(), (("ABA", 1),), count - 1)]
-        assert seen.narrow(requests) == [ids, ids[:-1]]
+        requests = [BooleanQuery(Scope(), (("aba",),)), TrigramQuery(Scope(), (("ABA", 1),), count - 1)]
+        assert seen.retrieve(requests) == [ids, ids[:-1]]
         assert [passage.id for passage in seen.passages(ids, graphs=False)] == ids
         assert (len(seen.vocabulary()), len(seen.vocabulary("w", count - 1))) == (count + 1, count - 1)
         assert (
@@ -24,7 +24,7 @@ def exercise(store, count):
 
     store.read(work)
     store.commit([], lambda seen: pieces[::2])
-    assert store.read(lambda seen: seen.narrow([Holding(Scope(), (("aba",),))])) == [ids[1::2]]
+    assert store.read(lambda seen: seen.retrieve([BooleanQuery(Scope(), (("aba",),))])) == [ids[1::2]]
     assert store.check(repair=False) == []
 
 

@@ -7,9 +7,9 @@ import time
 import psutil
 import pytest
 
-from saidwhen.model.errors import StoreError
-from saidwhen.store.elastic import owners, writing
-from saidwhen.store.elastic.head import Load
+from saidwhen.core.errors import StoreError
+from saidwhen.store.elastic import leases, writing
+from saidwhen.store.elastic.manifest import Load
 from saidwhen.store.opening import open_store
 from tests.support.pieces import addition, nothing, recordings_in
 from tests.support.processes import Command
@@ -28,7 +28,7 @@ def test_a_stopped_process_is_not_cleared_however_long_it_is_silent(direct, prox
     while not rule.fired or process.status() != psutil.STATUS_STOPPED:
         time.sleep(0.01)
     try:
-        monkeypatch.setattr(owners, "SILENCE_SECONDS", -1)
+        monkeypatch.setattr(leases, "SILENCE_SECONDS", -1)
         direct.commit([addition("quick", "a")], nothing)
         assert (direct.check(repair=True), recordings_in(direct)) == ([], ["quick"])
     finally:
@@ -43,20 +43,20 @@ def test_a_load_elsewhere_lives_by_its_heartbeat(direct, proxied, proxy, monkeyp
 
     def slowly():
         for _ in range(4):
-            clock[0] += 0.6 * owners.SILENCE_SECONDS
+            clock[0] += 0.6 * leases.SILENCE_SECONDS
             yield "words", []
             direct.commit([], nothing)
 
     monkeypatch.setattr(writing.Writer, "now", lambda self: clock[0])
     with proxied._writer.change(1) as change:
         change.write(slowly())
-        change.commit(lambda head: [])
+        change.commit(lambda manifest: [])
     assert sum(request.line.startswith("PUT") for request in proxy.seen) == 3 + 4
 
 
 def test_a_load_that_was_cleared_as_dead_cannot_commit_and_is_never_seen(direct, proxied, proxy, monkeypatch):
     elsewhere(monkeypatch)
-    monkeypatch.setattr(owners, "SILENCE_SECONDS", -1)
+    monkeypatch.setattr(leases, "SILENCE_SECONDS", -1)
     seen = []
     proxy.on("words.*_bulk", first_run(lambda: direct.commit([], nothing)))
 
@@ -88,7 +88,7 @@ def test_a_refused_removal_still_finishes_the_purge_of_a_killed_one(direct, monk
 
 def test_the_ids_of_dead_loads_are_forgotten_in_time(direct, monkeypatch):
     def abandoned():
-        return direct.read(lambda snapshot: snapshot.head.abandoned)
+        return direct.read(lambda snapshot: snapshot.manifest.abandoned)
 
     with pytest.raises(ZeroDivisionError):
         direct.commit([addition("never", "a")], lambda snapshot: 1 / 0)
@@ -106,8 +106,8 @@ def test_loads_are_timed_by_the_clock_of_the_cluster(direct, node_url, monkeypat
 
 
 def test_a_process_id_that_was_given_out_again_is_not_the_owner():
-    machine, pid, started = owners.this_process().split()
-    assert owners.is_dead("key", Load(f"{machine} {pid} {started}1", 0, (1, 2)), math.inf)
+    machine, pid, started = leases.this_process().split()
+    assert leases.is_dead("key", Load(f"{machine} {pid} {started}1", 0, (1, 2)), math.inf)
 
 
 def test_a_load_that_outlives_a_drop_creates_nothing(store, proxy, name, client):

@@ -1,0 +1,1 @@
+"""The operations behind `Index` and the command line, each a function of a `Collection`."""

@@ -1,0 +1,1 @@
+"""Installing a collection's saved objects in Kibana."""

@@ -1,0 +1,12 @@
+"""Limits on what one file may hold, all far above real use. That on its size is `model.text.MAX_BYTES`."""
+
+from saidwhen.core.arrays import Seconds
+
+#: Characters in a line, in any format but JSON.
+MAX_LINE = 2**24
+#: States in one lattice.
+MAX_STATES = 10_000_000
+#: Bytes in a word or a number of a lattice.
+MAX_FIELD = 250
+#: The latest time in a recording. Times are stored as 32-bit counts of milliseconds.
+LATEST: Seconds = 2_000_000

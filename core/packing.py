@@ -1,0 +1,144 @@
+"""Passages as bytes. This layout is part of the stored format.
+
+A passage is two zlib streams, one for its best path and one for its graph, so a search can leave the larger unread.
+Each holds a header of little-endian int32, then tables of int32 columns with their bytes transposed (all lowest bytes,
+then all second bytes, and so on, which compresses far better), then its strings as UTF-8, each ended by a NUL.
+The path's header gives the bytes of each column of strings, so a search can leave those unsplit that it does not read.
+Sorted columns hold differences. Confidences and posteriors are millionths; masses and arc probabilities are
+`-1024 ln p`, which keeps them to within 0.05%.
+"""
+
+from __future__ import annotations
+
+import struct
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.passage import SILENCE, Arcs, Graph, Occurrences, Passage, Path, States
+
+_PATH_HEADER = struct.Struct("<8i")
+_GRAPH_HEADER = struct.Struct("<6i")
+_MILLION = 1e6
+_LOG_STEPS = 1024.0
+_STRINGS = ("unit", "written", "sounds", "speaker")
+
+
+class Packed(NamedTuple):
+    """A passage as it is stored; `graph` is empty if it has none."""
+
+    path: bytes
+    graph: bytes
+
+
+class _LazyPath(Path):
+    """A path whose columns of strings are split when they are first read, as most candidates' never are."""
+
+    __slots__ = ("texts",)
+    texts: tuple[bytes, ...]
+
+    def __getattr__(self, name: str) -> list[str]:
+        if name not in _STRINGS:
+            raise AttributeError(name)
+        setattr(self, name, column := _split(self.texts[_STRINGS.index(name)]))
+        return column
+
+    def spoken(self) -> str:
+        return self.texts[2].decode() if hasattr(self, "texts") else super().spoken()
+
+
+def rounded(posterior: Floats) -> Floats:
+    """Return posteriors as they will be after packing."""
+    return np.rint(posterior * _MILLION) / _MILLION
+
+
+def pack(passage: Passage) -> Packed:
+    """Return the stored form of a passage."""
+    path = passage.path
+    texts = [_strings(getattr(path, name)) for name in _STRINGS]
+    bounds = passage.begin, passage.until, passage.horizon
+    header = _PATH_HEADER.pack(*bounds, path.first, len(path), *map(len, texts[:-1]))
+    columns = [_steps(path.start), path.end - path.start, np.rint(path.confidence * _MILLION), path.flags, path.repeats]
+    return Packed(zlib.compress(header + _table(columns) + b"".join(texts)), _pack_graph(passage.graph))
+
+
+def unpack(packed: Packed) -> Passage:
+    """Return the passage that was packed, not yet knowing its id or piece."""
+    data = zlib.decompress(packed.path)
+    begin, until, horizon, first, size, units, written, sounds = _PATH_HEADER.unpack_from(data)
+    (steps, length, confidence, flags, repeats), offset = _columns(data, _PATH_HEADER.size, 5, size)
+    one, two, three = offset + units, offset + units + written, offset + units + written + sounds
+    path, start = _LazyPath.__new__(_LazyPath), steps.cumsum()
+    path.texts = data[offset:one], data[one:two], data[two:three], data[three:]
+    path.first, path.start, path.end = first, start, start + length
+    path.confidence, path.flags, path.repeats = confidence / _MILLION, flags, repeats
+    return Passage(begin, until, horizon, path, _unpack_graph(packed.graph) if packed.graph else None)
+
+
+def _pack_graph(graph: Graph | None) -> bytes:
+    if graph is None:
+        return b""
+    found, states, arcs = graph.occurrences, graph.states, graph.arcs
+    header = _GRAPH_HEADER.pack(found.first, len(found), states.first, len(states), arcs.first, len(arcs))
+    millionths = np.rint(found.posterior * _MILLION)
+    written = ["" if text == unit else text for unit, text in zip(found.unit, found.written)]
+    parts = [
+        _table([_steps(found.start), found.end - found.start, millionths, found.rank, found.slot, found.flags]),
+        _table([_steps(states.time), _logs(states.mass)]),
+        _table([_steps(arcs.source), arcs.target - arcs.source, arcs.occurrence - SILENCE, _logs(arcs.probability)]),
+    ]
+    return zlib.compress(header + b"".join(parts) + _strings([*found.unit, *written, graph.trigrams]), 2)
+
+
+def _unpack_graph(packed: bytes) -> Graph:
+    data = zlib.decompress(packed)
+    first, size, first_state, states, first_arc, arcs = _GRAPH_HEADER.unpack_from(data)
+    (steps, length, posterior, rank, slot, flags), offset = _columns(data, _GRAPH_HEADER.size, 6, size)
+    (ticks, mass), offset = _columns(data, offset, 2, states)
+    (moves, spans, occurrence, probability), offset = _columns(data, offset, 4, arcs)
+    text = _split(data[offset:])
+    unit = text[:size]
+    written = [shown or plain for plain, shown in zip(unit, text[size:])]
+    start, source = steps.cumsum(), moves.cumsum(dtype=np.int32)
+    return Graph(
+        Occurrences(first, unit, written, start, start + length, posterior / _MILLION, rank, slot, flags),
+        States(first_state, ticks.cumsum(), np.exp(mass / -_LOG_STEPS)),
+        Arcs(first_arc, source, source + spans, occurrence + SILENCE, np.exp(probability / -_LOG_STEPS)),
+        text[-1],
+    )
+
+
+def _steps(values: Ints) -> Ints:
+    steps = values.copy()
+    steps[1:] -= values[:-1]
+    return steps
+
+
+def _logs(probability: Floats) -> Floats:
+    return np.rint(np.log(np.maximum(probability, 1e-300)) * -_LOG_STEPS)
+
+
+def _strings(texts: list[str]) -> bytes:
+    joined = "\0".join([*texts, ""])
+    if joined.count("\0") > len(texts):
+        joined = "".join([text.replace("\0", "") + "\0" for text in texts])
+    return joined.encode(errors="replace")
+
+
+def _split(strings: bytes) -> list[str]:
+    return strings.decode().split("\0")[:-1]
+
+
+def _table(columns: Sequence[Ints | Floats]) -> bytes:
+    return np.array(columns).astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes()
+
+
+def _columns(data: bytes, offset: int, columns: int, rows: int) -> tuple[Ints, int]:
+    size = 4 * columns * rows
+    planes = np.frombuffer(data, np.uint8, size, offset).reshape(4, -1)
+    values = np.empty((columns * rows, 4), np.uint8)
+    values[:, 0], values[:, 1], values[:, 2], values[:, 3] = planes
+    return values.view("<i4").reshape(columns, rows), offset + size

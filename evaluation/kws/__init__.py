@@ -1,0 +1,1 @@
+"""Keyword spotting: running a term list, and scoring its hits against a reference."""

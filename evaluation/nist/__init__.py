@@ -1,0 +1,1 @@
+"""NIST's keyword-search files: the ECF, the kwlist and the kwslist."""

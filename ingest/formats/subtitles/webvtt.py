@@ -1,0 +1,30 @@
+"""WebVTT subtitles, also with YouTube's rolling lines and word times, Zoom's `Name:` and Teams' `<v Name>`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from saidwhen.core.speech import Transcript
+from saidwhen.core.textio.source import Source
+from saidwhen.ingest.formats.subtitles.cue_words import spoken
+from saidwhen.ingest.formats.subtitles.cues import read_cues
+from saidwhen.ingest.options import ReadOptions
+
+NAME = "webvtt"
+
+_SIGNATURE = re.compile(r"WEBVTT(?:\s|$)")
+_LANGUAGE = re.compile(r"^Language: *([a-z]{2,3}(?:-\w+)*) *$", re.I | re.M)
+
+
+def detect(source: Source) -> bool:
+    """Say whether the file opens with WebVTT's signature."""
+    lines = source.first_lines[:3]
+    return any(_SIGNATURE.match(line) or line.upper() == "WEBVTT" for line in lines) and "```" not in "".join(lines)
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
+    """Yield the words of the cues."""
+    language = _LANGUAGE.search(source.head.partition("-->")[0])
+    for words in spoken(read_cues(source, comments=True)):
+        yield Transcript(language=language[1] if language else None, words=words)

@@ -1,0 +1,175 @@
+"""Whisper's JSON, and that of the programs which follow it.
+
+openai-whisper, faster-whisper, WhisperX, whisper-timestamped and stable-ts write `segments`, each with its `words` if
+they were asked for. OpenAI's API puts `words` beside the segments, or gives `text` alone, or a stream of events.
+Hugging Face's pipeline writes `chunks`, each with a `timestamp` pair. Times are seconds.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import median
+
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.speech import Transcript, Word
+from saidwhen.core.textio.source import Source
+from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
+from saidwhen.ingest.formats.vendors.json_node import MILLISECONDS, Node
+from saidwhen.ingest.formats.vendors.segments import Channels, phrase, with_speakers
+from saidwhen.ingest.formats.vendors.whisper_tokens import are_words, begin_with_spaces, is_special, joined
+from saidwhen.ingest.options import ReadOptions
+
+NAME = "whisper"
+
+_WINDOW: Seconds = 30
+_SHORTEST_WORD = 40  # In milliseconds. Nobody takes as many seconds over the usual word,
+_LETTERS = 6  # which has about this many letters.
+_LISTS = ("segments", "chunks", "words", "word_segments")
+_BESIDE_TEXT = ("usage", "logprobs", "language", "languages", "duration", "task", "model", "x_groq", "speakers")
+_WORD_COLUMNS = ("start", "end", "word", "probability")  # faster-whisper's named tuples are dumped as lists.
+_FINAL_EVENTS = ("transcript.text.done", "conversation.item.input_audio_transcription.completed")
+
+
+def detect(source: Source) -> bool:
+    """Say whether the file is a Whisper result, a list of its segments, or OpenAI's stream of events."""
+    return any(map(_is_result, sample(source)))
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
+    """Yield the transcript, from final events only."""
+    for transcript in each_recording(messages(source, _is_result, "Whisper", also=_has_text), _transcripts):
+        yield _in_seconds(transcript, source)
+
+
+def _transcripts(found: list[Node]) -> Iterator[Transcript]:
+    channels = Channels()
+    if any(map(_is_segment, found)):
+        for words in _phrases([message for message in found if message.peek("type") not in _FINAL_EVENTS]):
+            channels.add(words)
+        return channels.transcripts()
+    for result in found:
+        about = result.child("info") if isinstance(result.peek("info"), dict) else result  # faster-whisper's
+        channels.duration = about.time("duration", lenient=True)
+        language = about.label("language", "detected_language", "language_code")
+        for words in _result_phrases(result):
+            channels.add(words, language="en" if result.peek("task") == "translate" else language)
+    return channels.transcripts()
+
+
+def _in_seconds(transcript: Transcript, source: Source) -> Transcript:
+    """Some programs write Whisper's shape with milliseconds."""
+    timed = [(word.text, word.start, word.end) for word in transcript.words[:1000]]
+    lengths = [(b - a) / (len(text.strip()) / _LETTERS + 1) for text, a, b in timed if a is not None and b is not None]
+    if len(lengths) < 2 or median(lengths) < _SHORTEST_WORD:
+        return transcript
+    source.warn("the times are too long to be seconds, so they were read as milliseconds")
+    words = [
+        word._replace(start=word.start and word.start / MILLISECONDS, end=word.end and word.end / MILLISECONDS)
+        for word in transcript.words
+    ]
+    return replace(transcript, words=words, duration=None)
+
+
+def _has_text(message: Node) -> bool:
+    return message.has("text") and not message.has("delta")
+
+
+def _is_segment(node: Node) -> bool:
+    if node.peek("type") == "transcript.text.segment":
+        return True
+    timed = node.has("start") or isinstance(node.peek("timestamp"), list)
+    return timed and node.has("text", "words") and node.has("words", "seek", "avg_logprob", "tokens", "timestamp")
+
+
+def _is_result(node: Node) -> bool:
+    for key in _LISTS:
+        has_text = any(node.peek(key, name) is not None for name in ("text", "word", "words"))
+        has_time = any(node.peek(key, name) is not None for name in ("start", "start_time", "timestamp"))
+        if has_text and (has_time or node.peek(key, "word") is not None):
+            return True
+    if node.peek("type") in _FINAL_EVENTS or _is_segment(node):
+        return True
+    is_silent = node.peek("segments") == [] and node.has("language", "word_segments")
+    is_plain = isinstance(node.peek("text"), str) and node.has_only("text", *_LISTS, *_BESIDE_TEXT)
+    return is_silent or (is_plain and (node.parent is None or len(node.value) > 1))
+
+
+def _result_phrases(result: Node) -> list[list[Word]]:
+    if result.peek("speakers", "timestamp") is not None:  # insanely-fast-whisper repeats its chunks with speakers
+        return _phrases(list(result.children("speakers")))
+    segments = list(result.children("segments", "chunks"))
+    if not any(segment.peek("words") for segment in segments) and (words := _words(result, "words", "word_segments")):
+        return [with_speakers(words, ((_span(segment)[0], _speaker(segment)) for segment in segments))]
+    if segments:
+        return _phrases(segments)
+    tokens = [_token(entry) for entry in result.children("logprobs")]
+    text = result.text("text", "transcript")
+    return [joined(tokens) if "".join(token.text for token in tokens).split() == text.split() else phrase([], text)]
+
+
+def _token(entry: Node) -> Word:
+    logprob = entry.number("logprob")
+    return Word(entry.text("token"), confidence=None if logprob is None else math.exp(min(logprob, 0)))
+
+
+def _phrases(segments: list[Node]) -> list[list[Word]]:
+    spans = [_span(segment) for segment in segments]
+    if segments and segments[0].has("timestamp"):
+        spans = _unwound(spans)
+    phrases = []
+    for segment, (start, end) in zip(segments, spans):
+        words = _words(segment, "words", speaker=(speaker := _speaker(segment)))
+        whole = phrase(words, segment.text("text", "word"), start, end, speaker)
+        if whole and not words:
+            whole = [whole[0]._replace(confidence=segment.number("confidence"))]
+        phrases.append(whole)
+    if not any(segment.peek("words") for segment in segments):
+        cues = [cue for whole in phrases for cue in whole]
+        if are_words(cues):
+            cues = [cue._replace(timing="exact") for cue in cues]
+            return [joined(cues) if begin_with_spaces(cues) else cues]
+    return phrases
+
+
+def _span(node: Node) -> tuple[Seconds | None, Seconds | None]:
+    if (start := node.time("start", "start_time")) is None and isinstance(node.peek("timestamp"), list):
+        return node.row("timestamp", "start", "end").span("start", "end")
+    return start, node.time("end", "end_time", lenient=True)
+
+
+def _unwound(spans: list[tuple[Seconds | None, Seconds | None]]) -> list[tuple[Seconds | None, Seconds | None]]:
+    """Make times run on where Hugging Face's pipeline began them again from 0 in each window."""
+    if any((start or 0) > _WINDOW for start, _ in spans):
+        return spans
+    unwound = []
+    offset = reached = 0.0
+    for start, end in spans:
+        if start is not None and start + offset < reached - _WINDOW / 3:
+            offset = reached
+        unwound.append((None if start is None else start + offset, None if end is None else end + offset))
+        reached = max(reached, (start or 0) + offset, (end or 0) + offset)
+    return unwound
+
+
+def _speaker(node: Node) -> str | None:
+    if isinstance(node.peek("speaker"), dict):
+        return node.child("speaker").label("name", "id")
+    return node.label("speaker", "speaker_id")
+
+
+def _words(holder: Node, *keys: str, speaker: str | None = None) -> list[Word]:
+    pieces = [
+        Word(
+            text,
+            *_span(entry),
+            entry.number("probability", "score", "confidence"),
+            entry.label("speaker", "speaker_id") or speaker,
+        )
+        for entry in holder.children(*keys, columns=_WORD_COLUMNS)
+        if not is_special(text := entry.word("word", "text"))
+    ]
+    if begin_with_spaces(pieces) or "".join(piece.text for piece in pieces).split() == holder.text("text").split():
+        return joined(pieces)
+    return pieces

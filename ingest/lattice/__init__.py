@@ -1,0 +1,1 @@
+"""Lattice algorithms: weight pushing, pruning, arc clustering and state times."""

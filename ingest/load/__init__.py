@@ -1,0 +1,1 @@
+"""A load: finding files, scanning and converting them, and committing their recordings."""

@@ -1,0 +1,92 @@
+"""What a new piece replaces, and when that is allowed."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from saidwhen.core.catalog import Piece
+from saidwhen.core.errors import ConflictError
+from saidwhen.ingest.load.recording_names import home_of
+from saidwhen.store.protocol import PendingPiece, Snapshot, Store
+
+#: A commit is made once about this many occurrences, or pieces, are ready.
+BATCH_OCCURRENCES = 100_000
+BATCH_PIECES = 2000
+
+
+class OverlapIndex:
+    """Pieces by what they describe: the words, or the phones, of an utterance or of a whole channel."""
+
+    def __init__(self, pieces: Iterable[Piece] = ()) -> None:
+        self._channels: dict[tuple[str, str, str], dict[str, list[Piece]]] = defaultdict(dict)
+        self.add(pieces)
+
+    def add(self, pieces: Iterable[Piece]) -> None:
+        """Take in more pieces."""
+        for piece in pieces:
+            self._channels[_channel(piece)].setdefault(piece.utterance, []).append(piece)
+
+    def against(self, piece: Piece) -> list[Piece]:
+        """Return the pieces that describe some of what this one does."""
+        utterances = self._channels.get(_channel(piece), {})
+        keys = (piece.utterance, "") if piece.utterance else utterances
+        return [other for key in keys for other in utterances.get(key, ())]
+
+
+class FileBatch(NamedTuple):
+    """One file's pieces of one recording. An `anonymous` file's recording was named after it."""
+
+    path: str
+    additions: list[PendingPiece]
+    anonymous: bool = False
+
+
+def replaced_by(deliveries: Sequence[FileBatch], stored: Sequence[Piece], replace: bool) -> list[Piece]:
+    """Return the stored pieces that must go for some new ones, or raise a `ConflictError` if they may not."""
+    claims, gone = OverlapIndex(stored), {}
+    for delivery in deliveries:
+        for piece, _ in delivery.additions:
+            for old in claims.against(piece):
+                if old.digest != piece.digest:
+                    _allow(delivery, piece, old, replace)
+                gone[old.id] = old
+    if replace:
+        # A new version of a file also ends the channels and tiers that only the old one had.
+        files = {(piece.recording, piece.source) for each in deliveries for piece, _ in each.additions}
+        for old in stored:
+            if not old.utterance and (old.recording, old.source) in files and os.path.isabs(old.source):
+                gone[old.id] = old
+    return list(gone.values())
+
+
+def commit(store: Store, deliveries: Sequence[FileBatch], replace: bool) -> None:
+    """Store some pieces in place of those that they replace, as the store stands at that moment."""
+    additions = [addition for delivery in deliveries for addition in delivery.additions]
+    recordings = {addition.piece.recording for addition in additions}
+
+    def retire(snapshot: Snapshot) -> list[Piece]:
+        return replaced_by(deliveries, snapshot.pieces("recording", recordings), replace) if recordings else []
+
+    store.commit(additions, retire)
+
+
+def named(piece: Piece) -> str:
+    """Return what a piece describes, for messages."""
+    return f"{piece.unit}s of " + (f"the utterance {piece.utterance!r}" if piece.utterance else repr(piece.recording))
+
+
+def _allow(delivery: FileBatch, piece: Piece, old: Piece, replace: bool) -> None:
+    if delivery.anonymous and home_of(old.source) != home_of(piece.source):
+        cause = f"the name {piece.recording!r} belongs to {old.source}: load it again, or name it with --recording"
+        raise ConflictError(delivery.path, cause)
+    if not replace:
+        origin = "with other content or options" if old.source == piece.source else f"from {old.source}"
+        cause = f"the {named(piece)} are already loaded, {origin}: add --replace, or use --recording or --index"
+        raise ConflictError(delivery.path, cause)
+
+
+def _channel(piece: Piece) -> tuple[str, str, str]:
+    return piece.recording, piece.channel, "word" if piece.derived else piece.unit

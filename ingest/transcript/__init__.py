@@ -1,0 +1,1 @@
+"""Transcripts: making them from objects or files, and repairing their words and times."""

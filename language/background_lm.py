@@ -1,0 +1,79 @@
+"""How common words, pairs of words and phone trigrams are in English at large, whatever the collection."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import repeat
+from pathlib import Path
+
+import numpy as np
+
+from saidwhen.core.arrays import Floats, Ints
+
+DATA = Path(__file__).parent / "data"
+#: The tables hold logarithms in whole steps of this many nats.
+STEP = 0.125
+#: The log probability of a word that is not listed.
+UNLISTED = -17.0
+
+
+@dataclass(frozen=True, eq=False)
+class BackgroundModel:
+    """A pruned bigram model. Word number 0 stands for all unlisted words.
+
+    `pairs` holds `65536 * first + second` in order, and `lifts` how much likelier, in steps, the second is after the
+    first than at large. `backoffs` is the lift, by first word, of a pair that is not listed.
+    """
+
+    words: dict[str, int]
+    unigrams: Floats
+    backoffs: Floats
+    pairs: Ints
+    lifts: Ints
+
+    def numbers(self, words: Sequence[str]) -> Ints:
+        """Return the words' numbers."""
+        return np.fromiter(map(self.words.get, words, repeat(0)), np.intp, len(words))
+
+    def lift(self, first: Ints, second: Ints) -> Floats:
+        """Return `ln P(second | first) / P(second)` for pairs of word numbers."""
+        keys = (first * 65536 + second).astype(self.pairs.dtype)
+        rows = np.minimum(self.pairs.searchsorted(keys), len(self.pairs) - 1)
+        return np.where(self.pairs[rows] == keys, self.lifts[rows] * STEP, self.backoffs[first] * (second > 0))
+
+
+@cache
+def english_words() -> BackgroundModel:
+    """Return the built-in model of English.
+
+    >>> english = english_words()
+    >>> the, cat, unknown = english.unigrams[english.numbers(["the", "cat", "zzyzzx"])].tolist()
+    >>> the > cat > unknown == UNLISTED
+    True
+    """
+    with np.load(DATA / "english-words.npz") as stored:
+        words = stored["words"].tobytes().decode().split("\n")
+        pairs = np.repeat(np.arange(len(words), dtype=np.int32) * 65536, stored["followers"]) + stored["seconds"]
+        numbers = dict(zip(words, range(len(words))))
+        return BackgroundModel(numbers, stored["unigrams"] * -STEP, stored["backoffs"] * STEP, pairs, stored["lifts"])
+
+
+@cache
+def trigram_shares() -> Floats:
+    """Return the share of all runs of three phones that each has, indexed by the phones' places in `CODES`."""
+    return np.exp(np.load(DATA / "english-trigrams.npy") * -STEP)
+
+
+def phone_lifts(phones: Ints) -> Floats:
+    """Return how much likelier, in nats, each row of phones is in its order than in any. What is no phone is -1."""
+    first, second, third = phones[:, :-2], phones[:, 1:-1], phones[:, 2:]
+    lifts = _trigram_lifts()[first, second, third] * ((first >= 0) & (second >= 0) & (third >= 0))
+    return lifts.sum(axis=1).clip(-15, 15)
+
+
+@cache
+def _trigram_lifts() -> Floats:
+    shares = trigram_shares()
+    return np.log(shares / shares.sum(axis=2, keepdims=True) / shares.sum(axis=(0, 1))).clip(-4)

@@ -1,0 +1,1 @@
+"""Grapheme-to-phoneme conversion (G2P), for words that no lexicon has."""

@@ -1,0 +1,1 @@
+"""Numbers, between digits and words."""

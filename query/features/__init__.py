@@ -1,0 +1,1 @@
+"""The features of a candidate hit, which the confidence model turns into a probability."""

@@ -1,0 +1,146 @@
+"""Whether a separate phone recogniser heard the phrase at some candidates, or the words written."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.catalog import Piece
+from saidwhen.core.passage import NEVER, Passage
+from saidwhen.query.context import Context
+from saidwhen.query.features.alignment import forward_llr_of_any
+from saidwhen.query.phonetic.edit_distance import forward_llr
+from saidwhen.query.phonetic.search import CandidateSet
+from saidwhen.query.phonetic.trigram_retrieval import confusions_of
+
+NAMES = ("phone odds", "phone odds each", "phone lead")
+
+_MARGIN = 120
+#: A match that begins or ends this many milliseconds from the candidate loses a nat.
+_SLIP = 60.0
+_KEPT = 5000
+
+
+class _Phones(NamedTuple):
+    """The phones that a passage owns: their times, and the model's numbers for them."""
+
+    begin: int
+    until: int
+    start: Ints
+    end: Ints
+    numbers: Ints
+
+
+def has_recognised_phones(context: Context) -> bool:
+    """Return whether a collection holds phones other than those of its words."""
+    return any(total.unit == "phone" and not total.derived for total in context.snapshot.totals)
+
+
+class PhoneRecogniserFeatures:
+    """Finds a phone recogniser's output by time, and keeps what it has met."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._confusions = confusions_of(context, "phone")
+        self._recordings: set[str] = set()
+        self._pieces: dict[tuple[str, str], list[Piece]] = {}
+        self._worded: set[tuple[str, str]] = set()
+        self._kept: dict[int, _Phones] = {}
+
+    def without_words(self, passages: list[Passage]) -> list[Passage]:
+        """Return those of some passages whose recording and channel has no words."""
+        self._look_up(passage.recording for passage in passages)
+        return [passage for passage in passages if (passage.recording, passage.channel) not in self._worded]
+
+    def features(self, candidate_set: CandidateSet, rows: Ints) -> Floats:
+        """Return a row of `NAMES` for each of some candidates, NaN where no phones were recognised."""
+        candidates, batch, confusions = candidate_set.candidates, candidate_set.batch, self._confusions
+        tracks = [
+            batch.tracks[passage_number] for passage_number in batch.passage_number[candidates.first[rows]].tolist()
+        ]
+        found = self._between(tracks, candidates.start[rows] - _MARGIN, candidates.end[rows] + _MARGIN)
+        table = np.full((len(rows), len(NAMES)), np.nan)
+        if not found:
+            return table
+        rows = rows[list(found)]
+        sizes = np.array([len(numbers) for _, _, numbers in found.values()])
+        filled = np.arange(sizes.max()) < sizes[:, None]
+        start, end, heard = np.zeros((3, *filled.shape), np.intp)
+        start[filled], end[filled], heard[filled] = map(np.concatenate, zip(*found.values()))
+        never = np.full((len(rows), 1), np.inf)
+        begins = np.concatenate([np.where(filled, np.abs(start - candidates.start[rows, None]), np.inf), never], axis=1)
+        ends = np.concatenate([never, np.where(filled, np.abs(end - candidates.end[rows, None]), np.inf)], axis=1)
+        opening, closing = (np.exp((slip.min(axis=1, keepdims=True) - slip) / _SLIP) for slip in (begins, ends))
+
+        pronunciations, low, high = candidate_set.pronunciations[:3], candidates.low[rows], candidates.high[rows]
+        cells = low[:, None] + np.arange((high - low).max())
+        written = confusions.numbers(batch.alphabet)[batch.symbols.take(cells, mode="clip")]
+        rival = forward_llr(
+            confusions.likelihood_ratios, np.where(cells < high[:, None], written, -1), heard, opening, closing
+        )
+        best = forward_llr_of_any(confusions, pronunciations, heard, opening, closing)
+        columns = best.clip(-15, 25), (best / len(pronunciations[0].sounds)).clip(-3, 3), (best - rival).clip(-12, 12)
+        table[list(found)] = np.column_stack(columns)
+        return table
+
+    def _between(self, tracks: list[tuple[str, str]], starts: Ints, ends: Ints) -> dict[int, tuple[Ints, Ints, Ints]]:
+        """Return the phones that start in each of some stretches, by its number, if there are any."""
+        self._look_up(recording for recording, _ in tracks)
+        if len(self._kept) > _KEPT:
+            self._kept.clear()
+        asked = {}
+        for at, (track, start, end) in enumerate(zip(tracks, starts.tolist(), ends.tolist())):
+            pieces = self._pieces.get(track, [])
+            if before := bisect_right(pieces, (start + end) // 2, key=lambda piece: piece.start):
+                asked[at] = pieces[before - 1], max(start, 0), end
+        lows = self._owners([(piece, start) for piece, start, _ in asked.values()])
+        highs = self._owners([(piece, end) for piece, _, end in asked.values()])
+        self._fetch(number for low, high in zip(lows, highs) for number in range(low + 1, high))
+        found = {}
+        for (at, (_, start, end)), low, high in zip(asked.items(), lows, highs):
+            parts = [self._kept[number][2:] for number in range(low, high + 1)]
+            begins, finishes, numbers = parts[0] if low == high else map(np.concatenate, zip(*parts))
+            first, last = begins.searchsorted((start, end)).tolist()
+            if first < last:
+                found[at] = begins[first:last], finishes[first:last], numbers[first:last]
+        return found
+
+    def _owners(self, times: list[tuple[Piece, int]]) -> list[int]:
+        """Return the ids of the passages that own some times in some pieces, by interpolation search."""
+        owners = [0] * len(times)
+        bounds = {at: (p.id, p.id + p.passages - 1, p.start, p.end) for at, (p, _) in enumerate(times)}
+        while bounds:
+            for at, (low, high, start, end) in bounds.items():
+                step = (times[at][1] - start) * (high - low + 1) // max(end - start, 1)
+                owners[at] = min(low + max(step, 0), high)
+            self._fetch(owners[at] for at in bounds)
+            for at, (low, high, start, end) in list(bounds.items()):
+                guess, time = self._kept[owners[at]], times[at][1]
+                if time < guess.begin and owners[at] > low:
+                    bounds[at] = low, owners[at] - 1, start, guess.begin
+                elif time >= guess.until != NEVER and owners[at] < high:
+                    bounds[at] = owners[at] + 1, high, guess.until, end
+                else:
+                    del bounds[at]
+        return owners
+
+    def _fetch(self, ids: Iterable[int]) -> None:
+        for passage in self._context.passages(sorted(set(ids).difference(self._kept)), graphs=False):
+            path = passage.path
+            sizes = passage.owns(path.start) * np.fromiter(map(len, path.sounds), np.intp, len(path.sounds))
+            numbers = self._confusions.numbers("".join([each for each, size in zip(path.sounds, sizes) if size]))
+            start, end = np.repeat(path.start, sizes), np.repeat(path.end, sizes)
+            self._kept[passage.id] = _Phones(passage.begin, passage.until, start, end, numbers)
+
+    def _look_up(self, recordings: Iterable[str]) -> None:
+        if missing := set(recordings) - self._recordings:
+            self._recordings |= missing
+            for piece in sorted(self._context.snapshot.pieces("recording", missing), key=lambda piece: piece.start):
+                if piece.unit == "word":
+                    self._worded.add((piece.recording, piece.channel))
+                elif not piece.derived:
+                    self._pieces.setdefault((piece.recording, piece.channel), []).append(piece)

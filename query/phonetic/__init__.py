@@ -1,0 +1,1 @@
+"""Phonetic search: retrieving passages and aligning pronunciations with them, to give candidate hits."""

@@ -1,0 +1,146 @@
+"""Passages laid end to end, so that one array operation works on all of them.
+
+Passages are numbered from 0. A *row* is one unit of a passage's best path, and a *cell* one phone. A cell that no match
+may cross stands before each passage and at each pause.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.passage import ESTIMATE_SLACK, ESTIMATED, MAX_GAP, Passage
+from saidwhen.language.background_lm import english_words
+from saidwhen.language.confusion_matrix import code_points
+
+#: Stands in for the sounds of a unit that has none.
+MUTE = "?"
+
+
+def spans(starts: Ints, sizes: Ints) -> Ints:
+    """Return some runs of consecutive numbers, one after another.
+
+    >>> spans(np.array([10, 3]), np.array([2, 3])).tolist()
+    [10, 11, 3, 4, 5]
+    """
+    ends = sizes.cumsum()
+    return np.repeat(starts - ends + sizes, sizes) + np.arange(ends[-1] if len(ends) else 0)
+
+
+class PassageBatch:
+    """The best paths of some passages; those that have none are left out."""
+
+    def __init__(self, passages: Iterable[Passage]) -> None:
+        distinct = {(passage.id, passage.horizon): passage for passage in passages if passage.path}
+        self._passage_numbers = dict(zip(distinct, range(len(distinct))))
+        self._sums: dict[str, Floats] = {}
+        self.passages = list(distinct.values())
+        paths = [passage.path for passage in self.passages]
+
+        bounds = [(passage.id, passage.begin, passage.until, len(passage.path)) for passage in self.passages]
+        self.ids, self.begin, self.until, lengths = np.array(bounds, np.int64).reshape(-1, 4).T
+        #: Each passage's recording and channel, and a number for them.
+        self.tracks = [(passage.recording, passage.channel) for passage in self.passages]
+        numbers = {track: number for number, track in enumerate(dict.fromkeys(self.tracks))}
+        self.track = np.array([numbers[track] for track in self.tracks], np.intp)
+        self.first_rows = np.append(0, lengths.cumsum())
+
+        self.passage_number = np.repeat(np.arange(len(paths)), lengths)
+        self.start, self.end, self.confidence, self.flags, self.repeats = (
+            np.concatenate([getattr(path, name) for path in paths] or [lengths])
+            for name in ("start", "end", "confidence", "flags", "repeats")
+        )
+        self.length = self.end - self.start
+        #: Whether a row follows the one before closely enough to be in one phrase.
+        self.joined = self.start - np.roll(self.end + ESTIMATE_SLACK * (self.flags & ESTIMATED), 1) <= MAX_GAP
+        self.joined[self.first_rows[:-1]] = False
+        #: Each row's number in the model of English, its log probability, and how much the word before raises that.
+        self.english = np.zeros(len(self.passage_number), np.intp)
+        self.unigram, self.lifts = np.zeros((2, len(self.passage_number)))
+        self._asked = 0
+
+        spoken = "\0" + "".join([path.spoken() for path in paths])
+        while "\0\0" in spoken:
+            spoken = spoken.replace("\0\0", f"\0{MUTE}\0")
+        points = code_points(spoken)
+        self.size = np.diff(np.flatnonzero(points == 0)) - 1
+        points = points[points != 0]
+        taken = self.size + ~self.joined
+        #: Each row's first cell, and each passage's.
+        self.cell = taken.cumsum() - self.size
+        self.first_cells = np.append(self.cell[self.first_rows[:-1]], taken.sum() + 1)
+
+        self.row = np.repeat(np.arange(len(self.passage_number), dtype=np.int32), taken)
+        present = np.bincount(points, minlength=1) > 0
+        present[0] = True
+        self.alphabet = "".join(map(chr, np.flatnonzero(present).tolist()))
+        #: Whether a cell is a phone, and the next belongs to the same unit.
+        self.inside = np.ones(len(self.row), bool)
+        self.inside[self.cell[~self.joined] - 1] = False
+        self.symbols = np.zeros(len(self.row), np.int32)
+        self.symbols[self.inside] = (present.cumsum() - 1).take(points)
+        self.inside[self.cell + self.size - 1] = False
+
+    def passage_numbers(self, passages: Iterable[Passage]) -> Ints:
+        """Return the passage of each of some passages, or -1 for one that was left out."""
+        return np.array([self._passage_numbers.get((passage.id, passage.horizon), -1) for passage in passages], np.intp)
+
+    def cells(self, passage_numbers: Ints) -> Ints:
+        """Return the cells of some passages, each with the break before it."""
+        return spans(
+            self.first_cells[passage_numbers] - 1,
+            self.first_cells[passage_numbers + 1] - self.first_cells[passage_numbers],
+        )
+
+    def rows_between(self, passage_numbers: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+        """Return the first and last rows in some passages that overlap some stretches, or else a row nearby."""
+        lowest, highest = self.first_rows[passage_numbers], self.first_rows[passage_numbers + 1] - 1
+        first, last = ((self._clock.searchsorted((passage_numbers << 32) + time, "right") - 1) for time in (start, end))
+        first, last = first.clip(lowest, highest), last.clip(lowest, highest)
+        return first + ((self.end[first] <= start) & (first < last)), last
+
+    def time(self, cells: Ints, after: int = 0) -> Ints:
+        """Return when some cells begin or, with `after` 1, end. A unit's phones share its time equally."""
+        rows = self.row[cells]
+        return self.start[rows] + self.length[rows] * (cells - self.cell[rows] + after).clip(0) // self.size[rows]
+
+    def units(self, first: int, last: int) -> tuple[str, ...]:
+        """Return the units from one row to another of the same passage."""
+        passage_number = self.passage_number[first]
+        low = self.first_rows[passage_number]
+        return tuple(self.passages[passage_number].path.unit[first - low : last - low + 1])
+
+    def speaker(self, row: int) -> str:
+        """Return who spoke a row."""
+        passage_number = self.passage_number[row]
+        return self.passages[passage_number].path.speaker[row - self.first_rows[passage_number]]
+
+    def passage_sums(self, column: str) -> Floats:
+        """Return the sum of one of the rows' columns in each passage."""
+        if column not in self._sums:
+            self._sums[column] = np.bincount(self.passage_number, getattr(self, column)).astype(float)
+        return self._sums[column]
+
+    def look_up_english(self, passage_numbers: Ints) -> None:
+        """Fill in `english`, `unigram` and `lifts` for some passages, or for all if the batch is asked again."""
+        if self._asked < 2:
+            passage_numbers = np.arange(len(self.ids)) if self._asked else np.flatnonzero(np.bincount(passage_numbers))
+            rows, model = (
+                spans(self.first_rows[passage_numbers], np.diff(self.first_rows)[passage_numbers]),
+                english_words(),
+            )
+            numbers = model.numbers(
+                [*chain.from_iterable([self.passages[at].path.unit for at in passage_numbers.tolist()])]
+            )
+            self.english[rows], self.unigram[rows] = numbers, model.unigrams[numbers]
+            self.lifts[rows] = model.lift(np.roll(numbers, 1), numbers) * self.joined[rows]
+            self._asked += 1
+            self._sums.clear()
+
+    @cached_property
+    def _clock(self) -> Ints:
+        return (self.passage_number << 32) + self.start

@@ -1,1 +1,0 @@
-"""Search by sound, and the evidence that `auto` weighs."""

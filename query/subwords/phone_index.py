@@ -1,0 +1,168 @@
+"""The phone index, as every method sees it: which passages may hold a pronunciation, and where exactly it is.
+
+Phones come from the words (their best path, or their whole lattice if that was loaded with `--phones lattice`) or from
+a phone recogniser (Saraclar and Sproat 2004, 3.3).
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from saidwhen.core.errors import NotLoadedError
+from saidwhen.core.passage import Passage
+from saidwhen.core.phone_string import Sounds, to_phones, trigrams
+from saidwhen.core.speech import Unit
+from saidwhen.query.context import Context
+from saidwhen.query.phrase import Match
+from saidwhen.query.subwords.merging import best_of, distinct
+from saidwhen.query.subwords.nearby import Pieces
+from saidwhen.query.subwords.phonegraph import PhoneGraph
+from saidwhen.query.subwords.phonestring import PhoneString
+from saidwhen.store.protocol import BooleanQuery
+
+K = TypeVar("K", bound=Hashable)
+
+#: Passages are indexed by trigrams, so fewer phones than this could only be found by reading them all.
+FEWEST_PHONES = 3
+
+#: A passage is sure to show this many phones from any that it owns, and owns more than `_CHUNKS` times as many.
+_CHUNK = 4
+_CHUNKS = 4
+_PASSAGES_AT_ONCE = 200
+
+
+def shown(sounds: Sounds) -> str:
+    """Return sounds as they are typed in a query.
+
+    >>> shown("K@T")
+    '/K AE T/'
+    """
+    return f"/{' '.join(to_phones(sounds))}/"
+
+
+def visits(
+    context: Context, wanted: Mapping[K, Iterable[int]], *, graphs: bool
+) -> Iterator[list[tuple[Passage, list[K]]]]:
+    """Yield, some at a time, each passage that any key wants, once, with the keys that want it."""
+    keys: dict[int, list[K]] = defaultdict(list)
+    for key, ids in wanted.items():
+        for number in ids:
+            keys[number].append(key)
+    order = sorted(keys)
+    for low in range(0, len(order), _PASSAGES_AT_ONCE):
+        passages = context.passages(order[low : low + _PASSAGES_AT_ONCE], graphs=graphs)
+        yield [(passage, keys[passage.id]) for passage in passages]
+
+
+class PhoneIndex:
+    """The phones of some sources. Without `lattices`, only best paths are searched."""
+
+    def __init__(self, context: Context, source: str, *, lattices: bool) -> None:
+        totals = context.snapshot.totals
+        recognised = any(total.unit == "phone" and not total.derived for total in totals)
+        if source == "recogniser" and not recognised:
+            raise NotLoadedError(
+                "this index holds no phone recogniser's output: add it with `saidwhen load FILE --unit phone`, "
+                "or use the option source=words"
+            )
+        if source == "words" and not context.has("word"):
+            raise NotLoadedError(
+                "this index holds no words: add them with `saidwhen load`, or use the option source=all"
+            )
+        self._context, self._lattices = context, lattices
+        self._recognised = recognised and source != "words"
+        self._mixed = any(total.derived for total in totals)
+        self._derived = self._mixed and lattices and source != "recogniser"
+        self.pieces = Pieces(context)
+        #: The units of the passages to look in.
+        self.units: list[Unit] = []
+        if source != "recogniser" and context.has("word"):
+            self.units.append("word")
+        if self._recognised or self._derived:
+            self.units.append("phone")
+
+    def holding(self, pronunciations: Collection[Sounds], unit: Unit) -> dict[Sounds, set[int]]:
+        """Return the passages that may own the start of each pronunciation; no other does.
+
+        Such a passage shows the first four phones, and it or the next shows each later four.
+        """
+        scope = self._context.scope(unit)
+        plans = {}
+        for sounds in pronunciations:
+            starts = [min(at, max(len(sounds) - _CHUNK, 0)) for at in range(0, len(sounds), _CHUNK)][:_CHUNKS]
+            plans[sounds] = [
+                BooleanQuery(
+                    replace(scope, speakers=None) if at else scope, trigrams=tuple(trigrams(sounds[at : at + _CHUNK]))
+                )
+                for at in starts
+            ]
+        requests = list(dict.fromkeys(request for plan in plans.values() for request in plan))
+        answers = dict(zip(requests, self._context.snapshot.retrieve(requests) if requests else ()))
+        found = {}
+        for sounds, (first, *others) in plans.items():
+            ids = set(answers[first])
+            for request in others:
+                later = set(answers[request]) if ids else ids
+                ids = {number for number in ids if number in later or number + 1 in later}
+            found[sounds] = ids
+        return found
+
+    def visit(self, wanted: Mapping[K, Iterable[int]], unit: Unit) -> Iterator[list[tuple[Passage, list[K]]]]:
+        """Yield `visits` to those of some passages that belong to the sources."""
+        for batch in visits(self._context, wanted, graphs=self._lattices and unit == "phone"):
+            if self._mixed and (unit == "phone" or self._derived):
+                self.pieces.meet(passage for passage, _ in batch)
+                batch = [(passage, keys) for passage, keys in batch if self._counts(passage)]
+            yield batch
+
+    def find(
+        self,
+        pronunciations: Collection[Sounds],
+        via: str,
+        keep: Callable[[PhoneString, int, Sounds], bool] | None = None,
+    ) -> dict[Sounds, list[Match]]:
+        """Return the exact matches of pronunciations, scored by their posterior. `keep` can veto one on a best path."""
+        found: dict[Sounds, list[list[Match]]] = {sounds: [] for sounds in pronunciations}
+        for unit in self.units:
+            wanted = self.holding(found, unit)
+            # A graph's matches at one place are its rival paths, and add up; other sources repeat them.
+            lists: dict[tuple[Sounds, bool, bool], list[Match]] = defaultdict(list)
+            for batch in self.visit(wanted, unit):
+                for passage, keys in batch:
+                    derived = self._derived and self.pieces.of(passage).derived
+                    linked = passage.graph is not None
+                    pairs = self._in_graph(passage, keys, via) if linked else self._on_path(passage, keys, via, keep)
+                    for sounds, match in pairs:
+                        lists[sounds, derived, linked].append(match)
+            for (sounds, _, linked), matches in lists.items():
+                found[sounds].append(distinct(matches, add=True) if linked else matches)
+            for sounds, ids in wanted.items() if self._context.explain else ():
+                self._context.note(f"{shown(sounds)}: narrowed by trigrams to {len(ids)} passages of {unit}s")
+        return {sounds: lists[0] if len(lists) == 1 else best_of(lists) for sounds, lists in found.items()}
+
+    def _on_path(
+        self, passage: Passage, keys: list[Sounds], via: str, keep: Callable[[PhoneString, int, Sounds], bool] | None
+    ) -> Iterator[tuple[Sounds, Match]]:
+        string = PhoneString(passage)
+        if longest := max(map(len, filter(string.cuts_short, keys)), default=0):
+            string = PhoneString(*self._context.widened([passage], longest, graphs=False))
+        for sounds in keys:
+            for at in string.offsets(sounds):
+                if keep is None or keep(string, at, sounds):
+                    yield sounds, Match(string.passage, *string.measure(at, len(sounds)), via)
+
+    def _in_graph(self, passage: Passage, keys: list[Sounds], via: str) -> Iterator[tuple[Sounds, Match]]:
+        [wide] = self._context.widened([passage], max(map(len, keys)), graphs=True)
+        graph = PhoneGraph(wide)
+        for sounds in keys:
+            for (start, end), posterior in graph.spans(sounds).items():
+                yield sounds, Match(wide, start, end, min(posterior, 1.0), via)
+
+    def _counts(self, passage: Passage) -> bool:
+        piece = self.pieces.of(passage)
+        if piece.unit == "word":
+            return not self.pieces.expanded(passage)
+        return self._derived if piece.derived else self._recognised

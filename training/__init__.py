@@ -1,0 +1,1 @@
+"""Fitting the confusion matrices and the confidence model to reference transcripts."""
