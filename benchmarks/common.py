@@ -1,5 +1,6 @@
 """What the benchmarks share: the corpora, the yardstick and the way to print."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -9,16 +10,15 @@ from pathlib import Path
 
 import saidwhen
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = Path(os.environ.get("SAIDWHEN_CORPORA") or Path(__file__).resolve().parents[2] / "shared").absolute()
 BOOKS = SHARED / "corpora" / "books"
 CALLS = SHARED / "corpora" / "calls"
 
 
 def need_corpora() -> None:
-    """Skip the benchmark if the corpora are not beside the project."""
+    """Exit with an error if the corpora are not there."""
     if not (BOOKS.is_dir() and CALLS.is_dir()):
-        print(f"Skipped: the corpora are not in {SHARED}.")
-        sys.exit(0)
+        sys.exit(f"error: the corpora are not in {SHARED}: set SAIDWHEN_CORPORA to the folder that holds them")
 
 
 @cache

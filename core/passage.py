@@ -169,6 +169,7 @@ class Passage:
     recording: str = ""
     channel: str = ""
     utterance: str = ""
+    transcript: str = ""
 
     def owns(self, start: Ints) -> Bools:
         """Return which of some start times belong to this passage."""

@@ -22,12 +22,14 @@ class Phrase:
     """Something to find. Any of its `readings` is a match; the first is how a file with the same text is indexed.
 
     An item of a reading is a normalised unit, or `TYPED` and some sounds. A `literal` phrase, such as the expansions of
-    a prefix, is not looked for by sound.
+    a prefix, is not looked for by sound. A `strict` one keeps NIST's rules: a possessive is another word, and a silence
+    of over half a second ends a phrase.
     """
 
     text: str
     readings: tuple[Reading, ...]
     literal: bool = False
+    strict: bool = False
 
 
 def plain_phrase(text: str, languages: Sequence[str]) -> Phrase:
@@ -59,6 +61,8 @@ class Match:
     why: tuple[str, ...] = ()
     speaker: str | None = None
     rows: tuple[int, int] | None = None
+    #: Where a recording has several transcripts, the name of each that covers this stretch and what it has there.
+    transcripts: tuple[tuple[str, str], ...] = ()
 
     def spoken_by(self) -> str:
         """Return the speaker, or "" if there is none."""

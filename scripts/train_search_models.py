@@ -18,8 +18,8 @@ from benchmarks.common import BOOKS, CALLS, load_corpus
 from saidwhen.evaluation.nist.kwlist import read_terms
 from saidwhen.evaluation.reference import Reference, read_rttm
 from saidwhen.language.normalise import readings
-from saidwhen.query.methods.auto import CALIBRATION
 from saidwhen.query.phonetic.trigram_retrieval import CONFUSIONS
+from saidwhen.query.rescoring import CALIBRATION
 from saidwhen.scoring.calibration import Example, fit_calibration
 from saidwhen.training.confusion_matrix import fit_confusions
 from saidwhen.training.examples import examples

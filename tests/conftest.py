@@ -18,7 +18,7 @@ for variable in [name for name in os.environ if name.startswith("SAIDWHEN_")]:
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():
-        pytest.skip("the shared corpora and samples are not beside the project")
+        pytest.skip(f"the corpora and samples are not in {SHARED}: set SAIDWHEN_CORPORA to their folder")
     return SHARED
 
 

@@ -163,7 +163,7 @@ def _confusions(context: Context, reference: Reference) -> _Fitted:
 
 
 def _calibration(context: Context, reference: Reference) -> _Fitted:
-    from saidwhen.query.methods.auto import CALIBRATION
+    from saidwhen.query.rescoring import CALIBRATION
     from saidwhen.scoring.calibration import ConfidenceModel, adapt_calibration
     from saidwhen.training.examples import examples
     from saidwhen.training.term_sampling import draw_terms

@@ -18,6 +18,7 @@ from saidwhen.evaluation.nist.ecf import Ecf, numbered_channels
 from saidwhen.evaluation.nist.kwlist import TermList
 from saidwhen.evaluation.nist.kwslist import Kwslist
 from saidwhen.query.context import Context
+from saidwhen.query.finding import find
 from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase, plain_phrase
 from saidwhen.scoring.thresholds import Rule, rescaled
@@ -69,7 +70,7 @@ class Spotter:
         phrases = self._phrases(terms)
         hits: dict[str, list[Detection]] = {term.id: [] for term in terms.terms}
         times, began = {}, time.perf_counter()
-        for term, matches in zip(phrases, method.find(self._context, list(phrases.values()), None)):
+        for term, matches in zip(phrases, find(self._context, method, list(phrases.values()), None)):
             hits[term] = self._decided(matches)
             times[term], began = time.perf_counter() - began, time.perf_counter()
             if progress is not None:
@@ -92,7 +93,7 @@ class Spotter:
         for term in terms.terms:
             if len(term.text) <= MAX_TERM:
                 with suppress(QueryError):
-                    phrases[term.id] = plain_phrase(term.text, self._context.languages)
+                    phrases[term.id] = replace(plain_phrase(term.text, self._context.languages), strict=True)
         if left := [term.id for term in terms.terms if term.id not in phrases]:
             cause = f"a term needs a letter or a digit, and at most {MAX_TERM} characters"
             if not phrases:

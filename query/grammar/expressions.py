@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from saidwhen.core.results import Hit
 from saidwhen.query.context import Context
+from saidwhen.query.finding import find
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.operators import Found, evaluate, found_of, one_for_each_place
 from saidwhen.query.grammar.syntax import Either, Expression, Words, phrases_in
@@ -59,7 +60,7 @@ def _find(
     context: Context, method: Method, phrases: dict[Words, Phrase], limit: int | None
 ) -> dict[Words, list[Match]]:
     sought = [words for words, phrase in phrases.items() if phrase.readings]
-    answers = dict(zip(sought, method.find(context, [phrases[words] for words in sought], limit))) if sought else {}
+    answers = dict(zip(sought, find(context, method, [phrases[words] for words in sought], limit))) if sought else {}
     return {words: sorted(answers.get(words, ()), key=Match.order)[:limit] for words in phrases}
 
 
