@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.errors import QueryError
-from saidwhen.core.passage import Passage
+from saidwhen.core.passage import MAX_GAP, Passage
 from saidwhen.core.phone_string import Sounds
 from saidwhen.language.normalise import readings
 
@@ -30,6 +30,8 @@ class Phrase:
     readings: tuple[Reading, ...]
     literal: bool = False
     strict: bool = False
+    #: The longest silence between the words of an exact match on the best path.
+    longest_pause: Milliseconds = MAX_GAP
 
 
 def plain_phrase(text: str, languages: Sequence[str]) -> Phrase:
