@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from saidwhen.core.speech import Unit
 FORMAT_VERSION = 1
 
 #: The fields of a piece that filters and counts can name. Metadata with such a key comes first.
-PIECE_KEYS = ("recording", "channel", "utterance", "language")
+PIECE_KEYS = ("recording", "channel", "utterance", "language", "transcript", "loaded")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,10 @@ class Piece:
     `source` is the file it came from, `digest` covers that file's content and the options it was read with, and
     `siblings` is the number of pieces that the file gave. `derived` marks phones expanded from a word lattice. Its
     passages have the ids from `id` up to `id + passages`; the store gives the id, and never gives one twice.
+
+    `transcript` names one of a recording's transcripts, and is empty for the unnamed one. `loaded` is the time of the
+    commit, as `timestamp` writes it: the store sets it unless it is given, and format 1 did not record it. `origin`
+    holds the loader's own notes, which the store only keeps.
     """
 
     recording: str
@@ -42,6 +47,14 @@ class Piece:
     audio: str = ""
     meta: Mapping[str, str] = field(default_factory=dict)
     id: int = 0
+    transcript: str = ""
+    loaded: str = ""
+    origin: Mapping[str, str] = field(default_factory=dict)
+
+
+def timestamp() -> str:
+    """Return the time now in UTC, as in 2026-12-01T09:30:00Z."""
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
 
 
 class Description(NamedTuple):

@@ -55,6 +55,22 @@ class TrigramQuery:
     limit: int
 
 
+@dataclass(frozen=True)
+class WordQuery:
+    """Asks for the passages with the greatest summed weight of some terms: greatest first, then in order of id.
+
+    A term is one word, or consecutive words, of the best path, and counts once in a passage. Weights are whole numbers
+    from 1 to 1,000, so that sums are exact; the terms have no more than 800 words in all.
+    """
+
+    scope: Scope
+    weights: tuple[tuple[tuple[str, ...], int], ...]
+    limit: int
+
+
+Query = BooleanQuery | TrigramQuery | WordQuery
+
+
 class ExpectedCount(NamedTuple):
     """The summed posteriors of a unit in one piece, for one speaker ("" if unknown)."""
 
@@ -100,7 +116,7 @@ class Snapshot(Protocol):
     def pieces(self, field: str | None = None, values: Collection[str] | Collection[int] = ()) -> list[Piece]:
         """Return all pieces, or those whose `id`, `recording`, `source` or `digest` is among some values, by id."""
 
-    def retrieve(self, requests: Sequence[BooleanQuery | TrigramQuery]) -> list[list[int]]:
+    def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
         """Return the ids of the passages that answer each request, however many."""
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
@@ -141,6 +157,12 @@ class Store(Protocol):
 
     def put_model(self, name: str, content: bytes) -> None:
         """Store a model, of up to 64 MB, in place of any with that name."""
+
+    def update_model(self, name: str, change: Callable[[bytes | None], bytes | None]) -> None:
+        """Replace a model with what `change` makes of it (of None, if there is none), losing no other writer's change.
+
+        `change` may be called again. If it returns None or raises, the model stays as it was.
+        """
 
     def check(self, *, repair: bool) -> list[Finding]:
         """Find damage and leftovers. Repair rebuilds what it can from the passages, and removes the other pieces."""

@@ -62,7 +62,7 @@ def _lacking(pieces: Sequence[Piece], there: Sequence[Piece]) -> list[Piece]:
     """Return the pieces of each file and recording that the other store does not have just as they are."""
 
     def key(piece: Piece) -> str:
-        return repr(changed(piece, id=0, meta=dict(sorted(piece.meta.items()))))
+        return repr(changed(piece, id=0, loaded="", meta=dict(sorted(piece.meta.items()))))
 
     missing = Counter(map(key, pieces)) - Counter(map(key, there))
     files = {(piece.recording, piece.digest) for piece in pieces if key(piece) in missing}

@@ -62,7 +62,7 @@ class Stored(NamedTuple):
         """Return the passage, knowing its place."""
         passage = unpack(Packed(self.path, graph))
         passage.id, passage.piece = self.id, self.piece
-        passage.recording, passage.channel, passage.utterance = _names(self.names)
+        passage.recording, passage.channel, passage.utterance, passage.transcript = _names(self.names)
         return passage
 
 
@@ -103,7 +103,8 @@ def piece_documents(piece: Piece, packed: Sequence[Packed]) -> Iterator[Batch]:
 def passage_document(piece: Piece, number: int, passage: Passage, packed: Packed) -> Json:
     """Return the document of a piece's passage."""
     terms, path = terms_of(passage), passage.path
-    names = json.dumps([piece.recording, piece.channel, piece.utterance], separators=(",", ":")).encode()
+    place = [piece.recording, piece.channel, piece.utterance, *filter(None, [piece.transcript])]
+    names = json.dumps(place, separators=(",", ":")).encode()
     document = _place(piece) | {
         "id": number,
         "kind": piece.unit,
@@ -141,7 +142,7 @@ def entry_piece(packed: str) -> Piece:
 def _entry(piece: Piece) -> Json:
     shown = {field: keyword(getattr(piece, field)) for field in ("unit", "language", "source", "format", "digest")}
     numbers = {"start": piece.start / 1000, "end": piece.end / 1000, "occurrences": piece.occurrences}
-    packed = json.dumps(vars(piece) | {"meta": dict(piece.meta)}, separators=(",", ":")).encode()
+    packed = json.dumps(vars(piece), default=dict, separators=(",", ":")).encode()
     rest = {"kind": "piece", "derived": piece.derived, "meta": _flattened(piece)}
     return _place(piece) | shown | numbers | rest | {"packed_piece": b64encode(packed).decode()}
 
@@ -184,7 +185,8 @@ def _text(text: str) -> bytes:
 
 @lru_cache(maxsize=1 << 12)
 def _names(packed: bytes) -> list[str]:
-    return json.loads(packed)
+    """Return a passage's recording, channel, utterance and transcript. An unnamed transcript is not stored."""
+    return [*json.loads(packed), ""][:4]
 
 
 def _joined(terms: list[str]) -> str:

@@ -8,7 +8,7 @@ from saidwhen.store.elastic.failures import Json
 from saidwhen.store.elastic.layout import keyword, term
 from saidwhen.store.elastic.manifest import Manifest, Span
 from saidwhen.store.index_terms import unit_terms
-from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery
+from saidwhen.store.protocol import BooleanQuery, Query, Scope, TrigramQuery
 
 #: Elasticsearch's default limits on the hits of one search and on the values of one terms query.
 WINDOW = 10_000
@@ -46,15 +46,16 @@ def scoped(scope: Scope, speakers: str) -> list[Json]:
     return needs if scope.speakers is None else [*needs, among(speakers, sorted(map(keyword, scope.speakers)))]
 
 
-def narrowing(manifest: Manifest, request: BooleanQuery | TrigramQuery) -> Json:
+def narrowing(manifest: Manifest, request: Query) -> Json:
     """Return the query and the order of a request for passages."""
     kind, chosen = {"term": {"kind": request.scope.unit}}, scoped(request.scope, "speakers")
     if isinstance(request, BooleanQuery):
         return {"query": visible(manifest, *_boolean(request), kind, *chosen), "sort": ["id"]}
-    weighed = [
-        {"constant_score": {"filter": {"term": {"trigrams": trigram}}, "boost": weight}}
-        for trigram, weight in request.weights
-    ]
+    if isinstance(request, TrigramQuery):
+        terms = [({"term": {"trigrams": trigram}}, weight) for trigram, weight in request.weights]
+    else:
+        terms = [(_phrase(words), weight) for words, weight in request.weights]
+    weighed = [{"constant_score": {"filter": wanted, "boost": weight}} for wanted, weight in terms]
     # Lucene sums a bare disjunction fastest, so the filters that let most passages through come after it.
     query = {"should": weighed or [{"match_none": {}}], "minimum_should_match": 1, "filter": chosen}
     return {"query": {"bool": query}, "post_filter": visible(manifest, kind), "sort": ["_score", "id"]}
@@ -64,12 +65,19 @@ def _boolean(request: BooleanQuery) -> list[Json]:
     needs = [among("units", map(term, unit_terms(group, request.level))) for group in request.units]
     needs += [{"term": {"trigrams": trigram}} for trigram in dict.fromkeys(request.trigrams)]
     if request.phrase:
-        words = [{"span_term": {"path": term(unit)}} for unit in request.phrase]
-        phrase = words[0] if len(words) == 1 else {"span_near": {"clauses": words, "slop": 0, "in_order": True}}
+        phrase = _phrase(request.phrase)
         needs.append(_any([phrase, {"term": {"has_graph": True}}]) if request.or_graph else phrase)
     if request.after:
         needs.append({"range": {"id": {"gt": request.after}}})
     return needs
+
+
+def _phrase(units: Sequence[str]) -> Json:
+    """Return the query for consecutive units of the best path."""
+    if len(units) == 1:
+        return {"term": {"path": term(units[0])}}
+    clauses = [{"span_term": {"path": term(unit)}} for unit in units]
+    return {"span_near": {"clauses": clauses, "slop": 0, "in_order": True}}
 
 
 def _any(queries: Sequence[Json]) -> Json:

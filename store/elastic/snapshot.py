@@ -21,7 +21,7 @@ from saidwhen.store.elastic.indices import Indices
 from saidwhen.store.elastic.layout import Stored, entry_piece, keyword
 from saidwhen.store.elastic.manifest import Manifest
 from saidwhen.store.elastic.queries import WINDOW, among, narrowing, scoped, visible
-from saidwhen.store.protocol import BooleanQuery, ExpectedCount, Scope, TrigramQuery
+from saidwhen.store.protocol import ExpectedCount, Query, Scope
 
 #: How long a point in time outlasts its latest search.
 KEEP_ALIVE = "10m"
@@ -80,7 +80,7 @@ class ElasticSnapshot:
             return self._pieces(among("piece", map(int, values)))
         return self._pieces(among(field, [keyword(str(value)) for value in values]))
 
-    def retrieve(self, requests: Sequence[BooleanQuery | TrigramQuery]) -> list[list[int]]:
+    def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
         limits = [2**63 if request.limit is None else request.limit for request in requests]
         fetched = _PATHS if sum(limits) <= _BROUGHT_ALONG else _NO_SOURCE
         bodies = [narrowing(self.manifest, request) | fetched for request in requests]

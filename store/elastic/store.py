@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from operator import eq
 
 from elasticsearch import Elasticsearch
 
-from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.catalog import Piece, changed_totals, timestamp
 from saidwhen.core.errors import OptionError
 from saidwhen.mappings.settings import KINDS, index_name
 from saidwhen.store.elastic.connection import Connection
@@ -20,6 +23,10 @@ from saidwhen.store.elastic.reading import Reader
 from saidwhen.store.elastic.snapshot import ElasticSnapshot
 from saidwhen.store.elastic.writing import Writer
 from saidwhen.store.protocol import Finding, PendingPiece, Snapshot, T
+
+
+class _OvertakenError(Exception):
+    """Another writer changed a model after it was read."""
 
 
 class ElasticStore:
@@ -47,8 +54,9 @@ class ElasticStore:
 
     def commit(self, additions: Sequence[PendingPiece], retire: Callable[[Snapshot], Collection[Piece]]) -> None:
         def documents(number: int) -> Iterator[Batch]:
+            now = timestamp()
             for piece, packed in additions:
-                yield from piece_documents(replace(piece, id=number), packed)
+                yield from piece_documents(replace(piece, id=number, loaded=piece.loaded or now), packed)
                 number += len(packed)
 
         def amend(manifest: Manifest) -> list[Span]:
@@ -67,9 +75,26 @@ class ElasticStore:
             self._reader.forget()
 
     def put_model(self, name: str, content: bytes) -> None:
+        self._put_model(name, content, lambda old: True)
+
+    def update_model(self, name: str, change: Callable[[bytes | None], bytes | None]) -> None:
+        def stored(snapshot: Snapshot) -> tuple[str | None, bytes | None]:
+            return snapshot.models.get(name), snapshot.model(name) if name in snapshot.models else None
+
+        while True:
+            digest, old = self.read(stored)
+            if (content := change(old)) is None:
+                return
+            with suppress(_OvertakenError):
+                return self._put_model(name, content, partial(eq, digest))
+
+    def _put_model(self, name: str, content: bytes, may_replace: Callable[[str | None], bool]) -> None:
+        """Store a model, if the digest of the one that it lands on allows that."""
         digest = hashlib.sha256(content).hexdigest()
 
         def amend(manifest: Manifest) -> list[Span]:
+            if not may_replace(manifest.models[name].digest if name in manifest.models else None):
+                raise _OvertakenError
             old, manifest.models[name] = manifest.models.get(name), Model(digest, change.first)
             return [(old.piece, old.piece + 1)] if old else []
 

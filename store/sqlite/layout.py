@@ -10,7 +10,6 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict
 
 import numpy as np
 
@@ -78,7 +77,7 @@ def tallies(passages: Iterable[Passage]) -> Counter[tuple[str, str]]:
 
 def piece_row(piece: Piece) -> list[object]:
     """Return a piece as a row of `pieces`."""
-    values = asdict(piece)
+    values = vars(piece) | {"meta": dict(piece.meta), "origin": dict(piece.origin)}
     return [*(values.pop(column) for column in PIECE_COLUMNS), json.dumps(values, separators=(",", ":"))]
 
 

@@ -17,7 +17,7 @@ from saidwhen.core.errors import StoreError
 from saidwhen.core.packing import Packed, unpack
 from saidwhen.core.passage import Passage
 from saidwhen.store.index_terms import unit_terms
-from saidwhen.store.protocol import BooleanQuery, ExpectedCount, Scope, TrigramQuery
+from saidwhen.store.protocol import BooleanQuery, ExpectedCount, Query, Scope, TrigramQuery, WordQuery
 from saidwhen.store.sqlite.layout import GRAPH, PATH, SPEAKER, TRIGRAM, UNIT, readable, row_piece, tokens
 
 _AMONG = "IN (SELECT value FROM json_each(?))"
@@ -26,7 +26,7 @@ _REMEMBERED_IDS = 25_000_000
 
 @dataclass
 class Postings:
-    """The passages of the trigrams that were asked for in one version of a collection. Most are asked for again."""
+    """The passages of the terms that were asked for in one version of a collection. Most are asked for again."""
 
     version: tuple[object, ...] = ()
     ids: dict[tuple[Scope, str], Ints] = field(default_factory=dict)
@@ -71,24 +71,24 @@ class SqliteSnapshot:
         rows = self._select(f"* FROM {self.prefix}pieces WHERE {field} {_AMONG} ORDER BY id", _listed(values))
         return [row_piece(row) for row in rows]
 
-    def retrieve(self, requests: Sequence[BooleanQuery | TrigramQuery]) -> list[list[int]]:
-        return [self._boolean(each) if isinstance(each, BooleanQuery) else self._by_trigrams(each) for each in requests]
+    def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
+        return [self._boolean(each) if isinstance(each, BooleanQuery) else self._weighted(each) for each in requests]
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
         prefix = self.prefix
         graph = f"(SELECT packed FROM {prefix}graphs WHERE id = path.id)" if graphs else "NULL"
         rows = self._select(
-            f"path.id, piece, recording, channel, utterance, packed, {graph} FROM {prefix}paths path "
-            f"JOIN {prefix}pieces whole ON whole.id = piece WHERE path.id {_AMONG}",
+            f"path.id, piece, recording, channel, utterance, json_extract(rest, '$.transcript'), packed, {graph} "
+            f"FROM {prefix}paths path JOIN {prefix}pieces whole ON whole.id = piece WHERE path.id {_AMONG}",
             _listed(ids),
         )
         found = {}
-        for number, piece, recording, channel, utterance, path, packed_graph in rows:
+        for number, piece, recording, channel, utterance, transcript, path, packed_graph in rows:
             try:
                 found[number] = passage = unpack(Packed(path, packed_graph or b""))
             except zlib.error as error:
                 raise self._damaged(f"passage {number} of {recording!r} is unreadable") from error
-            passage.id, passage.piece = number, piece
+            passage.id, passage.piece, passage.transcript = number, piece, transcript or ""
             passage.recording, passage.channel, passage.utterance = recording, channel, utterance
         try:
             return [found[number] for number in ids]
@@ -133,10 +133,14 @@ class SqliteSnapshot:
             needs.append(f"({phrase} OR {GRAPH})" if request.or_graph else phrase)
         return self._matching(request.scope, needs, request.after, request.limit).tolist()
 
-    def _by_trigrams(self, request: TrigramQuery) -> list[int]:
+    def _weighted(self, request: TrigramQuery | WordQuery) -> list[int]:
         if not request.weights or request.limit < 1:
             return []
-        postings = [self._heard(request.scope, trigram) for trigram, _ in request.weights]
+        if isinstance(request, TrigramQuery):
+            terms = [tokens(TRIGRAM, [trigram]) for trigram, _ in request.weights]
+        else:
+            terms = [f'"{tokens(PATH, words)}"' for words, _ in request.weights]
+        postings = [self._postings_of(request.scope, term) for term in terms]
         scores = np.zeros(self.next_id, dtype=np.int32)
         for ids, (_, weight) in zip(postings, request.weights):
             scores[ids] += weight
@@ -146,11 +150,11 @@ class SqliteSnapshot:
             keys = np.partition(keys, request.limit)[: request.limit]
         return (np.sort(keys) % self.next_id).tolist()
 
-    def _heard(self, scope: Scope, trigram: str) -> Ints:
-        ids = self.postings.ids.get((scope, trigram))
+    def _postings_of(self, scope: Scope, term: str) -> Ints:
+        ids = self.postings.ids.get((scope, term))
         if ids is None:
-            ids = self._matching(scope, [tokens(TRIGRAM, [trigram])]).astype(np.min_scalar_type(self.next_id))
-            self.postings.keep((scope, trigram), ids)
+            ids = self._matching(scope, [term]).astype(np.min_scalar_type(self.next_id))
+            self.postings.keep((scope, term), ids)
         return ids
 
     def _matching(self, scope: Scope, needs: list[str], after: int = 0, limit: int | None = None) -> Ints:

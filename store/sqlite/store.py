@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import sqlite3
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.catalog import Piece, changed_totals, timestamp
 from saidwhen.core.packing import unpack
 from saidwhen.store.protocol import Finding, PendingPiece, Snapshot, T
 from saidwhen.store.sqlite.database import Database
@@ -44,9 +43,9 @@ class SqliteStore:
             for piece in retired:
                 tables.unindex(piece, snapshot.passages(range(piece.id, piece.id + piece.passages), graphs=True))
                 tables.delete(piece)
-            next_id = snapshot.next_id
+            next_id, now = snapshot.next_id, timestamp()
             for piece, packed in additions:
-                piece = replace(piece, id=next_id)
+                piece = replace(piece, id=next_id, loaded=piece.loaded or now)
                 tables.insert(piece, packed)
                 tables.index(piece, [unpack(passage) for passage in packed])
                 next_id += len(packed)
@@ -55,8 +54,13 @@ class SqliteStore:
 
     def put_model(self, name: str, content: bytes) -> None:
         with self._changing() as (tables, snapshot):
-            tables.execute("INSERT OR REPLACE INTO {}models VALUES (?, ?)", name, content)
-            tables.describe(models=json.dumps(snapshot.models | {name: hashlib.sha256(content).hexdigest()}))
+            tables.put_model(name, content, snapshot.models)
+
+    def update_model(self, name: str, change: Callable[[bytes | None], bytes | None]) -> None:
+        with self._changing() as (tables, snapshot):
+            content = change(snapshot.model(name) if name in snapshot.models else None)
+            if content is not None:
+                tables.put_model(name, content, snapshot.models)
 
     def check(self, *, repair: bool) -> list[Finding]:
         from saidwhen.store.sqlite.checking import examine, mend

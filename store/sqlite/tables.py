@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -39,6 +41,11 @@ class Tables:
         self.execute(
             f"UPDATE collections SET {settings} WHERE 'c' || number || '_' = ?", *columns.values(), self.prefix
         )
+
+    def put_model(self, name: str, content: bytes, digests: dict[str, str]) -> None:
+        """Store a model beside those that have these digests."""
+        self.execute("INSERT OR REPLACE INTO {}models VALUES (?, ?)", name, content)
+        self.describe(models=json.dumps(digests | {name: hashlib.sha256(content).hexdigest()}))
 
     def insert(self, piece: Piece, passages: Sequence[Packed]) -> None:
         """Store a piece and its passages."""

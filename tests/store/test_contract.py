@@ -4,19 +4,22 @@ import contextlib
 import hashlib
 import random
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from saidwhen.core.catalog import changed_totals
+from saidwhen.core.catalog import changed_totals, timestamp
 from saidwhen.core.errors import OptionError, StoreError
 from saidwhen.core.packing import pack
+from saidwhen.query.filters import conditions, pieces_where
 from saidwhen.store.index_terms import LEVELS
 from saidwhen.store.opening import open_store
-from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery
+from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery, WordQuery
 from tests.support.pieces import addition, nothing, recordings_in
 
 WORDS = ["a", "ab", "ba", "bab", "é", "中"]
@@ -134,6 +137,22 @@ def test_resembling_equals_brute_force(filled, data):
     assert store.read(lambda seen: seen.retrieve([TrigramQuery(scope, tuple(weights.items()), limit)])) == [wanted]
 
 
+@settings(max_examples=30)
+@given(data=st.data())
+def test_a_word_query_equals_brute_force(filled, data):
+    store, pieces, passages = filled
+    scope, limit = data.draw(scopes(pieces) | st.just(Scope())), data.draw(st.integers(0, 60))
+    terms = st.lists(st.sampled_from([*WORDS, "absent"]), min_size=1, max_size=2).map(tuple)
+    weights = data.draw(st.dictionaries(terms, st.integers(1, 1000)))
+    scores = {
+        each.id: sum(weight for words, weight in weights.items() if holds(each, BooleanQuery(scope, phrase=words)))
+        for each in passages
+        if in_scope(each, pieces, scope)
+    }
+    wanted = sorted(filter(scores.get, scores), key=lambda number: (-scores[number], number))[:limit]
+    assert store.read(lambda seen: seen.retrieve([WordQuery(scope, tuple(weights.items()), limit)])) == [wanted]
+
+
 @settings(max_examples=15)
 @given(data=st.data())
 def test_counts_equal_brute_force(filled, data):
@@ -215,7 +234,10 @@ def test_commits(store):
     second, third = addition("two", "e", unit="phone", derived=True), addition("one", "f", digest="later")
     store.commit([first, second], nothing)
     one, two = store.read(lambda snapshot: snapshot.pieces())
-    assert (one, two) == (replace(first.piece, id=one.id), replace(second.piece, id=one.id + 2))
+    assert (one, two) == (
+        replace(first.piece, id=one.id, loaded=one.loaded),
+        replace(second.piece, id=one.id + 2, loaded=one.loaded),
+    )
     assert one.id > 0
     assert store.read(lambda snapshot: snapshot.packed(one)) == first.passages
     for field in "id", "recording", "source", "digest":
@@ -275,6 +297,31 @@ def test_models(store):
     assert models == {"large": hashlib.sha256(large).hexdigest(), "empty": hashlib.sha256().hexdigest()}
     assert contents == [large, b""]
     assert store.check(repair=False) == []
+
+
+def test_writers_that_update_one_model_at_once_lose_nothing(store, location, name):
+    def append(letter):
+        with contextlib.closing(open_store(location, name)) as own:
+            for _ in range(3):
+                own.update_model("log", lambda old: (old or b"") + letter)
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(append, [b"a", b"b", b"c"]))
+    store.update_model("log", lambda old: None)
+    assert bytes(sorted(store.read(lambda snapshot: snapshot.model("log")))) == b"aaabbbccc"
+
+
+def test_a_piece_keeps_its_transcript_its_origin_and_when_it_was_loaded(store):
+    before = timestamp()
+    named = addition("one", "a", transcript="whisper", origin={"size": "3"}, loaded="2020-01-02T03:04:05Z")
+    store.commit([addition("one", "a"), named], nothing)
+    one, two = store.read(lambda snapshot: snapshot.pieces())
+    assert before <= one.loaded <= timestamp()
+    assert two == replace(named.piece, id=two.id)
+    passages = store.read(lambda snapshot: snapshot.passages([one.id, two.id], graphs=False))
+    assert [each.transcript for each in passages] == ["", "whisper"]
+    for where, wanted in ("transcript=whisper", two), ("transcript=", one), ("loaded>=2020-01-03", one):
+        assert store.read(partial(pieces_where, parsed=conditions(where))) == [wanted]
 
 
 def test_users_text_stays_text(store):

@@ -13,7 +13,7 @@ import sys
 import threading
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_PRELOADED = "index cli.main cli.loading cli.collection ingest.loader store.elastic.store mappings.documents"
+_PRELOADED = "index cli.main cli.load cli.manage ingest.load.loader store.elastic.store mappings.documents"
 _CONTEXT.set_forkserver_preload(["pytest", *(f"saidwhen.{module}" for module in _PRELOADED.split())])
 
 
