@@ -43,6 +43,7 @@ def load(
     meta_file: StrPath | None = None,
     audio: StrPath | None = None,
     recording: str | None = None,
+    transcript: str | None = None,
     replace: bool = False,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -52,6 +53,7 @@ def load(
 
     `lexicon` is the recogniser's, and stays with the index. `audio` is a folder, a file, or a URL that may hold
     `{recording}`. `recording` names the one recording in the files. `progress` is told the bytes done and in all.
+    `transcript` names the files as one more transcript of their recordings, whose others are left alone.
     """
     from saidwhen.ingest.load.discovery import discover
     from saidwhen.ingest.load.loader import Loader
@@ -66,7 +68,8 @@ def load(
     companions = [os.fspath(path) for path in (options.segments, options.symbols, lexicon, meta_file) if path]
     found = discover(names, companions)
     reader = _reader(collection, options, lexicon, report)
-    Loader(collection.store, describer, report, replace).load_files(reader, found, _checked(recording), jobs, progress)
+    loader = Loader(collection.store, describer, report, replace, _checked(transcript or None) or "")
+    loader.load_files(reader, found, _checked(recording), jobs, progress)
     if names and not (report.files or report.unchanged or report.refused):
         cause = "there is no recogniser's output here: for audio, use 'saidwhen transcribe'"
         report.refused.append(InputError(", ".join(names[:3]), cause))
@@ -83,6 +86,7 @@ def load_words(
     language: str | None = None,
     meta: Mapping[str, object] | None = None,
     audio: StrPath | None = None,
+    transcript: str | None = None,
     replace: bool = False,
 ) -> LoadReport:
     """Load one channel of a recording from memory. If it is refused, the error is raised.
@@ -101,14 +105,15 @@ def load_words(
     report, source = LoadReport(), Source(f"the words of {recording!r}", b" ")
     place = Place(str(_checked(recording)), str(_checked(str(channel))))
     reader = _reader(collection, ReadOptions(unit=unit, language=language), None, report)
-    transcript = repair(Transcript(words=words_of(words, source), unit=unit, language=language), source)
-    if not transcript.words:
+    speech = repair(Transcript(words=words_of(words, source), unit=unit, language=language), source)
+    if not speech.words:
         raise source.error("there are none: give at least one")
-    digest = reader.digest(repr(transcript.words).encode(errors="replace"), place.channel)
-    additions = reader.additions([(place, transcript)], source, "memory", "memory", digest)
+    digest = reader.digest(repr(speech.words).encode(errors="replace"), place.channel)
+    additions = reader.additions([(place, speech)], source, "memory", "memory", digest)
     report.warnings += source.warnings
     describer = Describer(meta, None, audio, None, report.warn)
-    Loader(collection.store, describer, report, replace).load_pieces(source.name, additions)
+    loader = Loader(collection.store, describer, report, replace, _checked(transcript or None) or "")
+    loader.load_pieces(source.name, additions)
     if report.refused:
         raise report.refused[0]
     return report

@@ -50,8 +50,7 @@ def open_audio(path: str, rate: int | None = None, start: Seconds = 0.0) -> Gene
     import av
 
     try:
-        # Without the prefix, FFmpeg would take the start of "10:30 call.mp3" for a protocol.
-        with av.open(path if is_url(path) else f"file:{path}", metadata_errors="replace", timeout=30) as container:
+        with open_container(path) as container:
             if not container.streams.audio:
                 raise InputError(path, "it has no sound track")
             stream = container.streams.audio[0]
@@ -60,6 +59,16 @@ def open_audio(path: str, rate: int | None = None, start: Seconds = 0.0) -> Gene
             yield Audio(rate, seconds, _av_blocks(container, stream, rate, start))
     except av.FFmpegError as error:
         raise InputError(path, f"cannot be read as audio ({error.strerror}); check that it plays") from error
+
+
+def open_container(path: str) -> Any:
+    """Open a file or URL with PyAV for reading, whatever the encoding of its tags."""
+    import av
+
+    # Before version 19, PyAV refuses tags that are not UTF-8 unless it is told otherwise; 19 has no such option.
+    lenient: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
+    # Without the prefix, FFmpeg would take the start of "10:30 call.mp3" for a protocol.
+    return av.open(path if is_url(path) else f"file:{path}", timeout=30, **lenient)
 
 
 def resampled(blocks: Iterable[Samples], old: int, new: int) -> Iterator[Samples]:

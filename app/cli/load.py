@@ -71,6 +71,9 @@ def load(
     paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Files and folders; - is standard input.")],
     store: Store = None,
     index: IndexName = None,
+    transcript: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Add these as another transcript of their recordings.")
+    ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Let changed files replace what is loaded.")] = False,
     meta: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Metadata for every recording; may be repeated.")
@@ -87,7 +90,7 @@ def load(
     """Load recognisers' output, telling its format from its content."""
     with opened(store, index, shards, replicas) as collection, progress_bar("Loading") as progress:
         reading |= {"meta": pairs(meta, "--meta"), "meta_file": meta_file, "audio": audio}
-        report = collection.load(paths, replace=replace, jobs=jobs, progress=progress, **reading)
+        report = collection.load(paths, transcript=transcript, replace=replace, jobs=jobs, progress=progress, **reading)
     print_report(report, collection)
 
 

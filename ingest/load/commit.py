@@ -18,10 +18,10 @@ BATCH_PIECES = 2000
 
 
 class OverlapIndex:
-    """Pieces by what they describe: the words, or the phones, of an utterance or of a whole channel."""
+    """Pieces by what they describe: one transcript's words, or phones, of an utterance or of a whole channel."""
 
     def __init__(self, pieces: Iterable[Piece] = ()) -> None:
-        self._channels: dict[tuple[str, str, str], dict[str, list[Piece]]] = defaultdict(dict)
+        self._channels: dict[tuple[str, ...], dict[str, list[Piece]]] = defaultdict(dict)
         self.add(pieces)
 
     def add(self, pieces: Iterable[Piece]) -> None:
@@ -55,9 +55,9 @@ def replaced_by(deliveries: Sequence[FileBatch], stored: Sequence[Piece], replac
                 gone[old.id] = old
     if replace:
         # A new version of a file also ends the channels and tiers that only the old one had.
-        files = {(piece.recording, piece.source) for each in deliveries for piece, _ in each.additions}
+        files = {_file(piece) for each in deliveries for piece, _ in each.additions}
         for old in stored:
-            if not old.utterance and (old.recording, old.source) in files and os.path.isabs(old.source):
+            if not old.utterance and _file(old) in files and os.path.isabs(old.source):
                 gone[old.id] = old
     return list(gone.values())
 
@@ -75,7 +75,8 @@ def commit(store: Store, deliveries: Sequence[FileBatch], replace: bool) -> None
 
 def named(piece: Piece) -> str:
     """Return what a piece describes, for messages."""
-    return f"{piece.unit}s of " + (f"the utterance {piece.utterance!r}" if piece.utterance else repr(piece.recording))
+    speech = f"the utterance {piece.utterance!r}" if piece.utterance else repr(piece.recording)
+    return f"{piece.unit}s of {speech}" + (f" in the transcript {piece.transcript!r}" if piece.transcript else "")
 
 
 def _allow(delivery: FileBatch, piece: Piece, old: Piece, replace: bool) -> None:
@@ -84,9 +85,13 @@ def _allow(delivery: FileBatch, piece: Piece, old: Piece, replace: bool) -> None
         raise ConflictError(delivery.path, cause)
     if not replace:
         origin = "with other content or options" if old.source == piece.source else f"from {old.source}"
-        cause = f"the {named(piece)} are already loaded, {origin}: add --replace, or use --recording or --index"
-        raise ConflictError(delivery.path, cause)
+        advice = "add --replace to take their place, or --transcript NAME to search both together"
+        raise ConflictError(delivery.path, f"the {named(piece)} are already loaded, {origin}: {advice}")
 
 
-def _channel(piece: Piece) -> tuple[str, str, str]:
-    return piece.recording, piece.channel, "word" if piece.derived else piece.unit
+def _file(piece: Piece) -> tuple[str, ...]:
+    return piece.recording, piece.transcript, piece.source
+
+
+def _channel(piece: Piece) -> tuple[str, ...]:
+    return piece.recording, piece.transcript, piece.channel, "word" if piece.derived else piece.unit

@@ -6,6 +6,8 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
+from datetime import UTC, datetime
 
 from saidwhen.core.catalog import Piece, described
 from saidwhen.core.errors import ConflictError, InputError, OptionError
@@ -38,8 +40,9 @@ _BATCH_SECONDS = 10
 class Loader:
     """One load into a store, which fills in `report` as it goes."""
 
-    def __init__(self, store: Store, describer: Describer, report: LoadReport, replace: bool) -> None:
+    def __init__(self, store: Store, describer: Describer, report: LoadReport, replace: bool, transcript: str) -> None:
         self._store = store
+        self._transcript = transcript
         self._describer = describer
         self._report = report
         self._replace = replace
@@ -98,7 +101,7 @@ class Loader:
                 entry.recording, entry.recordings, entry.anonymous = recording, {recording}, False
             return
         unit = reader.options.unit or "word"
-        for entry, name in self._store.read(lambda snapshot: choose_names(snapshot, entries, unit)):
+        for entry, name in self._store.read(lambda snapshot: choose_names(snapshot, entries, unit, self._transcript)):
             entry.recording, entry.recordings = name, {name}
 
     def _fetch(self, recordings: set[str]) -> None:
@@ -111,7 +114,8 @@ class Loader:
         versions: dict[tuple[str, str], list[Piece]] = defaultdict(list)
         for pieces in self._stored.values():
             for piece in pieces:
-                versions[piece.recording, piece.digest].append(piece)
+                if piece.transcript == self._transcript:
+                    versions[piece.recording, piece.digest].append(piece)
         changed, seen, order = [], set(), dict[str, int]()
         for entry in entries:
             held = [piece for name in entry.recordings for piece in versions.get((name, entry.digest), ())]
@@ -138,6 +142,10 @@ class Loader:
     def _accept(self, path: str, additions: list[PendingPiece], anonymous: bool) -> None:
         """Queue a file's pieces, or refuse them all."""
         by_recording: dict[str, list[PendingPiece]] = defaultdict(list)
+        now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        additions = [
+            PendingPiece(replace(piece, transcript=self._transcript, loaded=now), packed) for piece, packed in additions
+        ]
         for addition in additions:
             by_recording[addition.piece.recording].append(addition)
         deliveries = {}
@@ -145,7 +153,9 @@ class Loader:
             for recording, own in by_recording.items():
                 self._refuse_rivals(path, own)
                 stored, first = self._stored[recording], own[0].piece
-                held = sum(piece.digest == first.digest for piece in stored) == len(own)
+                held = sum(
+                    (piece.digest, piece.transcript) == (first.digest, first.transcript) for piece in stored
+                ) == len(own)
                 if not (held and self._is_described(recording, first.source)):
                     description = self._describer.describe(recording, first.source, described(stored))
                     own = [with_description(addition, description) for addition in own]
@@ -166,7 +176,7 @@ class Loader:
         for piece, _ in additions:
             for rival in self._claims.against(piece):
                 if rival.digest != piece.digest:
-                    cause = f"{rival.source} also has the {named(piece)}: load one, or set them apart with --recording"
+                    cause = f"{rival.source} also has the {named(piece)}: load one, and then the other with --transcript NAME"
                     raise ConflictError(path, cause)
 
     def _release(self, recordings: set[str]) -> None:

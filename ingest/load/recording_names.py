@@ -13,7 +13,7 @@ from saidwhen.ingest.load.scan import Entry
 from saidwhen.store.protocol import Snapshot
 
 
-def choose_names(snapshot: Snapshot, entries: list[Entry], unit: Unit) -> list[tuple[Entry, str]]:
+def choose_names(snapshot: Snapshot, entries: list[Entry], unit: Unit, transcript: str) -> list[tuple[Entry, str]]:
     """Return a name for each anonymous file. One that was loaded before keeps its name; no other's name is taken."""
     taken = {name for entry in entries if not entry.anonymous for name in entry.recordings}
     anonymous = [entry for entry in entries if entry.anonymous]
@@ -32,7 +32,7 @@ def choose_names(snapshot: Snapshot, entries: list[Entry], unit: Unit) -> list[t
         for name, rivals in claims.items():
             alone = len({home_of(entry.file.source) for entry in rivals}) == 1 and name not in taken
             for entry in rivals:
-                held = [piece for piece in holders[name] if piece.unit == unit]
+                held = [piece for piece in holders[name] if (piece.unit, piece.transcript) == (unit, transcript)]
                 own = any(_is_own(entry, piece) for piece in holders[name])
                 if own or (alone and not held) or name == _name(entry, depth + 1):
                     chosen.append((entry, name))

@@ -90,3 +90,10 @@ def test_what_is_not_audio_is_refused_by_name(tmp_path):
 def test_an_excerpt_past_the_end_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"ends before 5\.00 s"):
         excerpt(str(write_wav(tmp_path / "a.wav", rising_tones(2))), 5, 6)
+
+
+def test_tags_that_are_not_utf8_do_not_matter(tmp_path):
+    path = encode(tmp_path / "a.flac", rising_tones(1), "flac")
+    assert b"encoder=Lavf" in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(b"encoder=Lavf", b"comment=\xe9t\xe9s"))
+    assert len(whole(path)) == 16_000
