@@ -54,7 +54,7 @@ def open_audio(path: str, rate: int | None = None, start: Seconds = 0.0) -> Gene
             if not container.streams.audio:
                 raise InputError(path, "it has no sound track")
             stream = container.streams.audio[0]
-            rate = rate or stream.rate or 16_000
+            rate = rate or stream.codec_context.sample_rate or 16_000
             seconds = container.duration / av.time_base if container.duration else None
             yield Audio(rate, seconds, _av_blocks(container, stream, rate, start))
     except av.FFmpegError as error:
