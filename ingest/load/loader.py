@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
-from datetime import UTC, datetime
 
 from saidwhen.core.catalog import Piece, described
 from saidwhen.core.errors import ConflictError, InputError, OptionError
@@ -142,10 +141,7 @@ class Loader:
     def _accept(self, path: str, additions: list[PendingPiece], anonymous: bool) -> None:
         """Queue a file's pieces, or refuse them all."""
         by_recording: dict[str, list[PendingPiece]] = defaultdict(list)
-        now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-        additions = [
-            PendingPiece(replace(piece, transcript=self._transcript, loaded=now), packed) for piece, packed in additions
-        ]
+        additions = [PendingPiece(replace(piece, transcript=self._transcript), packed) for piece, packed in additions]
         for addition in additions:
             by_recording[addition.piece.recording].append(addition)
         deliveries = {}
@@ -176,7 +172,7 @@ class Loader:
         for piece, _ in additions:
             for rival in self._claims.against(piece):
                 if rival.digest != piece.digest:
-                    cause = f"{rival.source} also has the {named(piece)}: load one, and then the other with --transcript NAME"
+                    cause = f"{rival.source} also has the {named(piece)}: load this one apart, with --transcript NAME"
                     raise ConflictError(path, cause)
 
     def _release(self, recordings: set[str]) -> None:

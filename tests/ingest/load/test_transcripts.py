@@ -1,0 +1,49 @@
+"""Several transcripts of one recording."""
+
+import pytest
+
+import saidwhen
+from tests.support.files import ctm, srt, timed, whisper, write
+
+
+def held(index):
+    """Return the words of each recording's transcripts."""
+
+    def read(snapshot):
+        return {
+            (piece.recording, piece.transcript): " ".join(snapshot.passages([piece.id], graphs=False)[0].path.unit)
+            for piece in snapshot.pieces()
+        }
+
+    return index._store.read(read)
+
+
+def test_a_named_transcript_is_added_and_replaced_by_itself(index, tmp_path):
+    index.load(write(tmp_path / "first.ctm", ctm(a="red fox")), meta={"team": "red"})
+    second = write(tmp_path / "second.ctm", ctm(a="red box"))
+    [error] = index.load(second).refused
+    assert "--replace" in str(error) and "--transcript" in str(error)
+    assert index.load(second, transcript="other").files == index.load(second, transcript="other").unchanged == 1
+    assert held(index) == {("a", ""): "red fox", ("a", "other"): "red box"}
+
+    write(second, ctm(a="red socks"))
+    assert "in the transcript 'other'" in str(index.load(second, transcript="other").refused[0])
+    index.load(second, transcript="other", replace=True)
+    index.load(write(tmp_path / "first.ctm", ctm(a="red fix")), replace=True)
+    assert held(index) == {("a", ""): "red fix", ("a", "other"): "red socks"}
+    assert [recording.meta for recording in index.list()] == [{"team": "red"}]
+
+
+def test_files_of_one_name_in_two_folders_can_be_transcripts_of_one_recording(index, tmp_path):
+    index.load(write(tmp_path / "captions" / "talk.srt", srt("red fox")))
+    index.load(write(tmp_path / "whisper" / "talk.json", whisper("red box")), transcript="whisper")
+    assert held(index) == {("talk", ""): "red fox", ("talk", "whisper"): "red box"}
+
+
+def test_words_in_memory_can_be_a_named_transcript(index):
+    index.load_words("a", timed("red fox"))
+    index.load_words("a", timed("red fox"), transcript="copy")
+    with pytest.raises(saidwhen.ConflictError):
+        index.load_words("a", timed("red box"), transcript="copy")
+    index.load_words("a", timed("red box"), transcript="copy", replace=True)
+    assert held(index) == {("a", ""): "red fox", ("a", "copy"): "red box"}
