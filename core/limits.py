@@ -1,4 +1,4 @@
-"""Limits on what one file may hold, all far above real use. That on its size is `model.text.MAX_BYTES`."""
+"""Limits on what one file may hold, all far above real use. That on its size is `textio.files.MAX_BYTES`."""
 
 from saidwhen.core.arrays import Seconds
 

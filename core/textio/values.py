@@ -70,6 +70,16 @@ def seconds(source: Source, text: str, what: str, line: int | str) -> Seconds:
     return time
 
 
+def optional_seconds(source: Source, text: str, what: str, line: int | str) -> Seconds | None:
+    """Return the time in a field as `seconds` does, or None where a program wrote that it had none."""
+    return None if is_absent(text) else seconds(source, text, what, line)
+
+
+def is_absent(text: str) -> bool:
+    """Say whether a field stands for no value."""
+    return text.lower() in ABSENT or text.lower() in ("nan", "-nan", "-nan(ind)")
+
+
 def score(source: Source, text: str, line: int | str) -> float | None:
     """Return the confidence in a field, None if it gives none, or raise an error that names the place."""
     value = to_number(text)

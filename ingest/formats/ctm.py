@@ -6,17 +6,16 @@ A line is `recording channel start duration word [confidence [type [speaker]]]`,
 
 from __future__ import annotations
 
-import math
 import re
 import statistics
-from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import chain, groupby, islice, repeat
-from operator import add
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby, islice
 from sys import intern
 
+import numpy as np
+
 from saidwhen.core.limits import LATEST
-from saidwhen.core.speech import Alternative, Transcript, Unit, Word
+from saidwhen.core.speech import Alternative, Transcript, Unit, Word, WordColumns, texts_of
 from saidwhen.core.textio import delimited, values
 from saidwhen.core.textio.delimited import Fields
 from saidwhen.core.textio.source import Source, quoted
@@ -28,14 +27,14 @@ from saidwhen.ingest.sidecars import read_symbols
 
 NAME = "ctm"
 
-_Channels = dict[tuple[str, str], list[Word]]
-_as_word: Callable[[tuple[object, ...]], Word] = partial(tuple.__new__, Word)  # Twice as fast as calling Word.
+_Channels = dict[tuple[str, str], Sequence[Word]]
 _BLOCK_MARKS = ("<ALT_BEGIN>", "<ALT>", "<ALT_END>")
 _SPECIAL = re.compile(r"\s(?:[;#(@]|<alt)", re.I)
 _CHANNEL = re.compile(r"[A-Z]|\d")
 _DECIMAL = re.compile(r"\d++\.\d++")
 _NOT_SPEECH = frozenset({"non-lex", "noscore", "non-speech"})
 _ENOUGH = 50  # words, to say anything of their durations
+_MEASURED = 500
 
 
 def _with_whole_name(fields: Fields) -> Fields:
@@ -52,7 +51,7 @@ def _rows(source: Source) -> Iterator[delimited.Row]:
 
 def _fits(fields: Fields) -> bool:
     fields = _with_whole_name(fields)
-    if not 5 <= len(fields) <= 10 or not all(field == "*" or is_number(field) for field in fields[2:4]):
+    if not 5 <= len(fields) <= 10 or not all(is_number(field) or field in ("*", "NA") for field in fields[2:4]):
         return False
     return len(fields) == 5 or is_number(fields[5].rstrip("%")) or fields[5].lower() in ABSENT
 
@@ -77,23 +76,32 @@ def names(source: Source) -> set[str]:
     """Return the recordings in a file."""
     recordings: set[str] = set()
     for _, block in source.blocks():
-        if (found := _plain_columns(block)) is None or not all(map(is_number, {found[2][0], *chain(*found[5:])})):
+        found = _plain_columns(_sample(block))
+        if found is None or not all(map(is_number, {found[2][0], *chain(*found[5:])})):
             return {fields[0] for _, fields in _rows(source)}
         recordings.update(found[0])
     return recordings
 
 
+def _sample(block: str) -> str:
+    """Return some lines or, if all begin with the same recording and channel, only the first few."""
+    lines = block.strip().split("\n", _ENOUGH)
+    opening = "\n" + " ".join(lines[0].split(" ", 2)[:2]) + " "
+    return "\n".join(lines[:_ENOUGH]) if block.count(opening) == block.strip().count("\n") else block
+
+
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     """Yield a transcript for each recording and channel."""
     channels = _plain_channels(source) or _channels(source)
-    labels = {word.text for words in channels.values() for word in words}
+    labels = set(chain.from_iterable(map(texts_of, channels.values())))
     numbered = bool(labels) and all(map(is_integer, labels))
     if numbered and options.symbols is not None:
         labels = _look_up(source, channels, read_symbols(options.symbols, options.encoding))
         numbered = False
     unit = _unit(source, channels, labels, numbered, options)
     for (recording, channel), words in channels.items():
-        for turn in in_turns(words):
+        in_order = isinstance(words, WordColumns) and bool((np.diff(words.start) >= 0).all())
+        for turn in [words] if in_order else in_turns(list(words)):
             yield Transcript(recording=recording, channel=channel, unit=unit, words=turn)
 
 
@@ -110,27 +118,41 @@ def _plain_columns(block: str) -> list[Fields] | None:
 
 def _plain_channels(source: Source) -> _Channels | None:
     """Read a file whose lines need no care, as most do not, a column at a time."""
-    channels: _Channels = {}
+    runs: dict[tuple[str, str], list[WordColumns]] = {}
     for _, block in source.blocks():
         if (found := _plain_columns(block)) is None:
             return None
         recordings, sides, starts, lengths, texts, *scores = found
         try:
-            begins = list(map(float, starts))
-            ends = list(map(add, begins, map(float, lengths)))
-            confidences = list(map(float, scores[0])) if scores else repeat(None)
+            start, length, *score = (np.array(column, float) for column in (starts, lengths, *scores))
         except ValueError:
             return None
-        if not (math.isfinite(sum(ends)) and -LATEST <= min(*begins, *ends) <= max(*begins, *ends) <= LATEST):
+        if not np.abs(start).max() + np.abs(length).max() <= LATEST:
             return None
-        words = map(_as_word, zip(map(intern, texts), begins, ends, confidences, *map(repeat, (None, (), "exact"))))
+        words = WordColumns(list(map(intern, texts)), start, start + length, *score)
+        if recordings.count(recordings[0]) == sides.count(sides[0]) == len(words):
+            runs.setdefault((recordings[0], sides[0]), []).append(words)
+            continue
+        at = 0
         for key, run in groupby(zip(recordings, sides)):
-            channels.setdefault(key, []).extend(islice(words, len(list(run))))
-    return channels
+            runs.setdefault(key, []).append(words[at : (at := at + len(list(run)))])
+    return {key: _joined(parts) for key, parts in runs.items()}
+
+
+def _joined(parts: list[WordColumns]) -> Sequence[Word]:
+    scores = [part.confidence for part in parts if part.confidence is not None]
+    if 0 < len(scores) < len(parts):
+        return list(chain.from_iterable(parts))
+    return WordColumns(
+        list(chain.from_iterable(part.text for part in parts)),
+        np.concatenate([part.start for part in parts]),
+        np.concatenate([part.end for part in parts]),
+        np.concatenate(scores) if scores else None,
+    )
 
 
 def _channels(source: Source) -> _Channels:
-    channels: _Channels = {}
+    channels: dict[tuple[str, str], list[Word]] = {}
     rows, width = _rows(source), 0
     for line, fields in rows:
         if width == 6 and len(fields) == 5 and _DECIMAL.fullmatch(fields[4]) and float(fields[4]) <= 1:
@@ -140,7 +162,7 @@ def _channels(source: Source) -> _Channels:
         opens = len(fields) > 4 and fields[4].upper() == _BLOCK_MARKS[0]
         if (word := _slot(source, line, rows) if opens else _word(source, line, fields)) is not None:
             channels.setdefault((fields[0], fields[1]), []).append(word)
-    return channels
+    return {**channels}
 
 
 def _word(source: Source, line: int, fields: Fields) -> Word | None:
@@ -152,8 +174,8 @@ def _word(source: Source, line: int, fields: Fields) -> Word | None:
         raise source.error(f"{quoted(text)} is out of place: alternatives lie between <ALT_BEGIN> and <ALT_END>", line)
     if text == "@" or kind.lower() in _NOT_SPEECH:
         return None
-    start = None if fields[2] == "*" else values.seconds(source, fields[2], "start", line)
-    length = None if fields[3] == "*" else values.seconds(source, fields[3], "duration", line)
+    start = values.optional_seconds(source, fields[2], "start", line)
+    length = values.optional_seconds(source, fields[3], "duration", line)
     end = None if start is None or length is None else start + length
     who = None if speaker.lower() in ABSENT or speaker.lower() in ("unknown", "unknow") else intern(speaker)
     return Word(intern(certain(text)), start, end, values.score(source, confidence, line), who)
@@ -191,8 +213,8 @@ def _slot(source: Source, opened: int, rows: Iterator[delimited.Row]) -> Word | 
 def _look_up(source: Source, channels: _Channels, symbols: dict[int, str]) -> set[str]:
     """Replace ids by their symbols, and return those."""
     try:
-        for words in channels.values():
-            words[:] = [Word(text, *word[1:]) for word in words if (text := symbols[int(word.text)])]
+        for key, words in channels.items():
+            channels[key] = [Word(text, *word[1:]) for word in words if (text := symbols[int(word.text)])]
     except KeyError as error:
         raise source.error(f"the id {error} is not in the symbol table: give this file's own as --symbols") from error
     return {word.text for words in channels.values() for word in words}
@@ -200,8 +222,8 @@ def _look_up(source: Source, channels: _Channels, symbols: dict[int, str]) -> se
 
 def _unit(source: Source, channels: _Channels, labels: set[str], numbered: bool, options: ReadOptions) -> Unit:
     """Tell words from phones, and warn of labels or times that cannot be what was meant."""
-    words = (word for words in channels.values() for word in words)
-    lengths = [w.end - w.start for w, _ in zip(words, range(5000)) if w.start is not None and w.end is not None]
+    words = islice(chain.from_iterable(words[:_MEASURED] for words in channels.values()), _MEASURED)
+    lengths = [word.end - word.start for word in words if word.start is not None and word.end is not None]
     usual = statistics.median(lengths) if len(lengths) >= _ENOUGH else None
     unit = options.unit or guess_unit(labels, usual)
     if numbered:

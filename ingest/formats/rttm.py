@@ -52,7 +52,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
             *[""] * 3,
         ][:4]
         start, length = (
-            None if field.upper() == "<NA>" else values.seconds(source, field.rstrip("*"), what, line)
+            values.optional_seconds(source, field.rstrip("*"), what, line)
             for field, what in zip(fields[3:5], ("start", "duration"))
         )
         end = None if start is None or length is None else start + length

@@ -6,7 +6,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
+from itertools import groupby
+
+from rapidfuzz.distance import Indel
 
 from saidwhen.core.speech import Alternative, Timing, Word
 from saidwhen.ingest.transcript.repair_times import USUAL_WORD, parts_of, spread
@@ -167,6 +169,16 @@ def _empty_slot(votes: _Votes, rival: list[Word], earlier: list[Word], later: li
     return Word("", start, end, confidence, (earlier + later + rival)[0].speaker, alternatives, timing)
 
 
+def _steps(best: list[str], rival: list[str]) -> list[tuple[str, int, int, int, int]]:
+    """Align two texts, and return the stretches that are equal or differ, each with its bounds in both."""
+    steps: list[tuple[str, int, int, int, int]] = []
+    for same, group in groupby(Indel.opcodes(best, rival), lambda step: step.tag == "equal"):
+        run = list(group)
+        bounds = run[0].src_start, run[-1].src_end, run[0].dest_start, run[-1].dest_end
+        steps.append(("equal" if same else "replace", *bounds))
+    return steps
+
+
 def differences(best: list[str], rival: list[str]) -> Iterator[tuple[int, int, int, int]]:
     """Yield each stretch `best[low:high]` that `rival[first:stop]` replaces.
 
@@ -178,7 +190,7 @@ def differences(best: list[str], rival: list[str]) -> Iterator[tuple[int, int, i
         if low < len(best) and first < len(rival) and best[low] == rival[first]:
             low, first = low + 1, first + 1
             continue
-        steps = SequenceMatcher(None, best[low : low + _WINDOW], rival[first : first + _WINDOW], False).get_opcodes()
+        steps = _steps(best[low : low + _WINDOW], rival[first : first + _WINDOW])
         at_end = low + _WINDOW >= len(best) and first + _WINDOW >= len(rival)
         if not at_end and len(steps) > 1 and steps[-1][0] != "equal":
             steps.pop()  # The window's edge may have cut this difference; the next window sees it whole.

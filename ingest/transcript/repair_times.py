@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.limits import LATEST
-from saidwhen.core.speech import Timing, Word
+from saidwhen.core.speech import Timing, Word, WordColumns
 from saidwhen.core.textio.source import Source
 
 ORDER_STEP: Seconds = 0.2  # What a word is given when only the order is known,
@@ -20,8 +20,13 @@ LONGEST_WORD: Seconds = 1.0
 FAR: Seconds = 30  # Whisper's window: a passage further out of order than this is no mere overlap.
 
 
-def is_well_timed(words: list[Word]) -> bool:
+def is_well_timed(words: Sequence[Word]) -> bool:
     """Say whether every word has 0 <= start <= end and no start falls."""
+    if isinstance(words, WordColumns) and len(words):
+        starts, ends = words.start, words.end
+        return bool(
+            starts[0] >= 0 and (starts[:-1] <= starts[1:]).all() and ((starts <= ends) & (ends <= LATEST)).all()
+        )
     last = 0.0
     for word in words:
         start, end = word.start, word.end
@@ -31,7 +36,7 @@ def is_well_timed(words: list[Word]) -> bool:
     return True
 
 
-def retime(words: list[Word], source: Source) -> list[Word]:
+def retime(words: Sequence[Word], source: Source) -> list[Word]:
     """Split texts of several words, which single spaces part, and make the result well timed."""
     words = [_possible(word, source) for word in words]
     if all(word.start is None and word.end is None for word in words):

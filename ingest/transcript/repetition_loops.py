@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from saidwhen.core.arrays import Ints
-from saidwhen.core.speech import Alternative, Word
+from saidwhen.core.speech import Word, texts_of
 from saidwhen.core.textio.source import Source
+from saidwhen.ingest.transcript.non_speech import discounted, is_spoken
 
-LOOP_CONFIDENCE = 0.05
 FEWEST_WORDS = 20  # People do say "no, no, no, no, no, no", and a chorus comes round four times.
 FEWEST_TIMES = 6
 LONGEST_PHRASE = 40
@@ -19,15 +20,15 @@ _MOST_WARNINGS = 3
 _NOT_LETTERS = re.compile(r"[\W_]+")
 
 
-def discount_loops(words: list[Word], source: Source) -> list[Word]:
+def discount_loops(words: Sequence[Word], source: Source) -> Sequence[Word]:
     """Warn of each loop in well-timed words, and lower the confidence of all but its first turn."""
     loops = sorted(_loops(_numbered(words))) if len(words) >= FEWEST_WORDS else []
-    loops = [loop for loop in loops if any(_is_spoken(word.text) for word in words[loop[0] : loop[0] + loop[2]])]
+    loops = [loop for loop in loops if any(is_spoken(word.text) for word in words[loop[0] : loop[0] + loop[2]])]
     if not loops:
         return words
     words = list(words)
     for first, stop, period in loops:
-        words[first + period : stop] = map(_discounted, words[first + period : stop])
+        words[first + period : stop] = map(discounted, words[first + period : stop])
     for first, stop, period in loops[:_MOST_WARNINGS]:
         phrase = " ".join(word.text for word in words[first : first + period])
         source.warn(
@@ -40,21 +41,16 @@ def discount_loops(words: list[Word], source: Source) -> list[Word]:
     return words
 
 
-def _is_spoken(text: str) -> bool:
-    return not text.startswith(tuple("<[({%!*")) and text.lower() not in ("sil", "sp") and any(map(str.isalnum, text))
+@lru_cache(maxsize=1 << 16)
+def _plain(text: str) -> str:
+    return _NOT_LETTERS.sub("", text.lower()) or text
 
 
-def _discounted(word: Word) -> Word:
-    others = tuple(Alternative(text, score * LOOP_CONFIDENCE) for text, score in word.alternatives)
-    confidence = LOOP_CONFIDENCE * (1.0 if word.confidence is None else word.confidence)
-    return word._replace(confidence=confidence, alternatives=others)
-
-
-def _numbered(words: list[Word]) -> Ints:
+def _numbered(words: Sequence[Word]) -> Ints:
     """Number the words so that those which differ only in case and punctuation are equal."""
-    texts = [word.text for word in words]
+    texts = texts_of(words)
     plain: dict[str, int] = {}
-    numbers = {text: plain.setdefault(_NOT_LETTERS.sub("", text.lower()) or text, len(plain)) for text in set(texts)}
+    numbers = {text: plain.setdefault(_plain(text), len(plain)) for text in set(texts)}
     return np.fromiter(map(numbers.__getitem__, texts), np.int32, len(texts))
 
 
@@ -64,7 +60,7 @@ def _loops(numbers: Ints) -> Iterator[tuple[int, int, int]]:
     for period in range(1, min(LONGEST_PHRASE, len(numbers) // FEWEST_TIMES) + 1):
         needed = max(FEWEST_WORDS, FEWEST_TIMES * period) - period
         echoes = np.flatnonzero(numbers[period:] == numbers[:-period])
-        if len(echoes) < needed:
+        if not (echoes[needed - 1 :] - echoes[: max(len(echoes) - needed + 1, 0)] == needed - 1).any():
             continue
         breaks = np.flatnonzero(np.diff(echoes) > 1)
         firsts, lasts = echoes[np.append(0, breaks + 1)], echoes[np.append(breaks, -1)]

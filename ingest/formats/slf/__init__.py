@@ -32,6 +32,7 @@ _USUAL_HEADER = re.compile(rb"(?:#.*+\n)*+VERSION=.*+\n(?:(?!N=)(?:#|\w++=).*+\n
 _SIZES = re.compile(r"(?:^|\s)(?:N|NODES|L|LINKS) ?= ?\d", re.I)
 _OPENING = re.compile(r"(?:VERSION|UTTERANCE|lmscale|lmname|base|start|N|NODES|V|U|I|J) ?=", re.I)
 _SILENT = frozenset({"", "!NULL", "!ENTER", "!EXIT", "!SENT_START", "!SENT_END", "<S>", "</S>", "<SIL>", "SIL"})
+_MOST_VARIANTS = 100
 _CONTROLS_TO_SPACES = bytes.maketrans(bytes(range(32)), b" " * 32)
 
 
@@ -108,6 +109,13 @@ def _lattice(source: Source, header: Header, records: Records, options: ReadOpti
     initial, finals = _terminals(header, ids, begin, end, np.fmax(time, 0))
     starts = not label.any() and _times_are_starts(header, labels[on_node[initial]], time[initial], initial > finals[0])
     label = np.where(label > 0, label, on_node[begin if starts else end])
+    variants = None
+    if records.has("v", records.nodes) or records.has("v", records.links):
+        of_node = records.numbers("v", records.nodes, 1.0)
+        of_link = records.numbers("v", records.links, np.nan)
+        of_link = np.where(np.isnan(of_link), of_node[begin if starts else end], of_link)
+        variants = [1] * len(labels)
+        label, on_node = _by_variant(labels, variants, label, of_link), _by_variant(labels, variants, on_node, of_node)
     spoken = ~np.fromiter(map(_SILENT.__contains__, map(str.upper, labels)), bool, len(labels))
     weight, posteriors = link_weights(header, records, options, spoken[label], (begin, end), starts)
     lattice = Lattice(
@@ -122,6 +130,7 @@ def _lattice(source: Source, header: Header, records: Records, options: ReadOpti
         initial=initial,
         final=int(finals[0]),
         posteriors=posteriors,
+        variants=variants,
     )
     last_words = on_node[finals] * (spoken[on_node[finals]] & starts)
     if len(finals) > 1 or last_words.any():
@@ -141,6 +150,17 @@ def _labels(source: Source, values: list[bytes]) -> list[str]:
     except UnicodeDecodeError:
         labels = decode(joined + b"\n", source.name, source.encoding, source.warn).split("\n")
         return (labels + [""] * len(values))[: len(values)]
+
+
+def _by_variant(labels: list[str], variants: list[int], label: Ints, variant: Floats) -> Ints:
+    """Return `label` with a new label for each later pronunciation of a word, which is added to the two lists."""
+    later = np.flatnonzero((variant > 1) & (variant < _MOST_VARIANTS) & (label > 0))
+    pairs, place = np.unique(label[later] * _MOST_VARIANTS + variant[later].astype(np.int64), return_inverse=True)
+    label = label.copy()
+    label[later] = len(labels) + place
+    labels += [labels[at] for at in (pairs // _MOST_VARIANTS).tolist()]
+    variants += (pairs % _MOST_VARIANTS).tolist()
+    return label
 
 
 def _ends(records: Records, ids: Ints) -> tuple[Ints, Ints]:

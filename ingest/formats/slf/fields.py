@@ -26,7 +26,7 @@ _COMMENT = re.compile(rb"\n[ \t]*#[^\n]*")
 _ESCAPE = re.compile(rb"\\([0-3][0-7][0-7]|.)", re.S)
 _SHORT = {
     **{b"node": b"I", b"time": b"t", b"word": b"W", b"link": b"J", b"start": b"S", b"end": b"E"},
-    **{b"acoustic": b"a", b"language": b"l", b"ngram": b"n", b"posterior": b"p", b"w": b"W"},
+    **{b"acoustic": b"a", b"language": b"l", b"ngram": b"n", b"posterior": b"p", b"w": b"W", b"var": b"v"},
 }
 _PLACES = np.arange(15)[:, None]  # A float holds any number of this many digits exactly,
 _POWERS = np.array([float(10**power) for power in range(23)])  # and these powers.

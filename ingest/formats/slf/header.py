@@ -44,7 +44,7 @@ class Header:
 
     @property
     def _is_sphinx4(self) -> bool:
-        return self.fields.get("base") == "1.0001" and "dir" in self.fields
+        return self.fields.get("base") == "1.0001" and ("dir" in self.fields or b"NODES=" in self._data[:1000])
 
     @property
     def is_sphinx(self) -> bool:

@@ -20,7 +20,7 @@ LEAST_POSTERIOR = 1e-30
 
 _LEAST_SCORE = -1e30
 _ROUNDS = 100
-_POCKETSPHINX_SCALE = 1 / 20  # Its own default for posteriors, which its files do not state.
+POCKETSPHINX_SCALE = 1 / 20  # Its own default for posteriors, which its files do not state.
 
 
 def link_weights(
@@ -93,7 +93,7 @@ def _scaled_scores(header: Header, records: Records, options: ReadOptions, spoke
 
     lmscale = header.number("lmscale", 1.0)
     divisor = lmscale if lmscale > 1e-6 else 1.0
-    unscaled = _POCKETSPHINX_SCALE if header.is_sphinx and "lmscale" not in header.fields else 1.0
+    unscaled = POCKETSPHINX_SCALE if header.is_sphinx and "lmscale" not in header.fields else 1.0
     acoustic = (
         header.number("acscale", unscaled) / divisor if options.acoustic_scale is None else options.acoustic_scale
     )

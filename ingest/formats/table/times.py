@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.textio.source import Source, quoted
-from saidwhen.core.textio.values import ABSENT, to_seconds
+from saidwhen.core.textio.values import is_absent, to_seconds
 
 Times = list[float | None]
 
@@ -35,7 +35,7 @@ def parse_times(source: Source, cells: Sequence[str], places: Sequence[int | str
     times: Times = []
     for cell, place in zip(cells, places):
         time = to_seconds(cell) if cell else math.nan
-        if not math.isfinite(time) and cell.lower() not in ABSENT:
+        if not math.isfinite(time) and not is_absent(cell):
             raise source.error(f"the {what} {quoted(cell)} is not a time: mend it, or leave the cell empty", place)
         times.append(time if math.isfinite(time) else None)
     return times

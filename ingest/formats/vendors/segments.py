@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from saidwhen.core.arrays import Seconds
@@ -131,11 +131,11 @@ def punctuate(words: list[Word], mark: str) -> None:
         words[-1] = words[-1]._replace(text=words[-1].text + mark)
 
 
-def with_speakers(words: list[Word], turns: Iterable[tuple[Seconds | None, str | None]]) -> list[Word]:
+def with_speakers(words: Sequence[Word], turns: Iterable[tuple[Seconds | None, str | None]]) -> list[Word]:
     """Give each word that has no speaker that of the last turn to start, where the file lists turns apart."""
     speakers = {start: speaker for start, speaker in turns if start is not None}
     if not any(speakers.values()):
-        return words
+        return list(words)
     starts = sorted(speakers)
     named, speaker = [], None
     for word in words:

@@ -13,8 +13,8 @@ from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
 from saidwhen.ingest.formats.vendors.json_node import MILLISECONDS, Node
 from saidwhen.ingest.formats.vendors.segments import Channels, phrase
-from saidwhen.ingest.formats.vendors.whisper_tokens import are_words, begin_with_spaces, is_special, joined, merged
 from saidwhen.ingest.options import ReadOptions
+from saidwhen.ingest.transcript.word_pieces import are_words, begin_with_spaces, is_special, joined, merged
 
 NAME = "whisper-cpp"
 

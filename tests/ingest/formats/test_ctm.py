@@ -1,6 +1,7 @@
 import pytest
 
 from saidwhen.core.errors import InputError
+from saidwhen.core.speech import WordColumns
 from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats import names_in
 from saidwhen.ingest.options import ReadOptions
@@ -71,8 +72,6 @@ def test_a_block_of_alternatives_is_one_slot():
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("talk A nan 0.5 word 1.0", "the start 'nan' is not a time"),
-        ("talk A -nan 0.5 word 1.0", "the start '-nan' is not a time"),
         ("talk A 2.0 inf word 1.0", "the duration 'inf' is not a time"),
         ("talk A 2.0 0.5 word sure", "the confidence 'sure' is not a number"),
         ("talk A 9e9 0.5 word 1.0", "past the limit of 555 hours"),
@@ -124,3 +123,21 @@ def test_an_impossible_speaking_rate_is_pointed_out():
 def test_the_quick_way_and_the_careful_way_agree():
     content = "".join(f"r{at // 3000} 1 {at * 0.31:.2f} 0.29 w{at % 97} 0.{at % 89}\n" for at in range(7000))
     assert Reading(content).speech == Reading(";; any comment calls for care\n" + content).speech
+
+
+@pytest.mark.parametrize("times", ["nan 0.5", "-nan 0.5", "NaN NaN", "0.75 nan", "NA NA"])
+def test_a_time_that_is_no_number_lies_between_its_neighbours(times):
+    assert Reading(CTM.replace("0.75 0.50", times)).timed == Reading(CTM).timed
+
+
+def test_columns_read_as_the_words_that_lines_give():
+    text = "".join(f"r{at // 2500} {at // 3000} {at / 4} 0.2 w{at % 97} 0.5\n" for at in range(6000))
+    columns, lines = Reading(text), Reading(";; a comment\n" + text)
+    assert [type(one.words) for one in columns.speech] == [WordColumns] * 4
+    assert columns.speech == lines.speech
+    assert names_in(Source("file", text.encode()), ReadOptions()) == {"r0", "r1", "r2"}
+
+
+@pytest.mark.parametrize("said", [["<b>", "▁the", "▁ca", "<b>", "fé"], ["the<space>café"]])
+def test_the_pieces_and_segments_of_nemos_aligner_are_words(said):
+    assert Reading("".join(f"r 1 {at}.0 1.0 {text} NA lex NA\n" for at, text in enumerate(said))).text == "the café"

@@ -44,7 +44,7 @@ def test_speakers_who_overlap_keep_their_phrases():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (RTTM + "LEXEME talk 1 nan 0.5 x lex ann <NA>", "line 5: the start 'nan'"),
+        (RTTM + "LEXEME talk 1 inf 0.5 x lex ann <NA>", "line 5: the start 'inf'"),
         (RTTM + "LEXEME talk 1 2.0", "line 5: the line is cut short"),
         (RTTM + "WORD talk 1 2.0 0.5 x", "line 5: 'WORD' is not a type"),
         (STM + "talk A ann 2.0 later x", "line 3: the end 'later'"),

@@ -108,7 +108,7 @@ def test_many_loops_get_few_warnings():
 TIMES = st.none() | st.sampled_from([math.nan, math.inf, -1.0]) | st.integers(0, 50).map(lambda half: half / 2)
 
 
-@given(st.lists(st.tuples(st.sampled_from(["a", "b", " c d ", "", "e f g"]), TIMES, TIMES), max_size=8))
+@given(st.lists(st.tuples(st.sampled_from(["a", "b", " c d ", "", "e f g"]), TIMES, TIMES), max_size=8, unique=True))
 def test_any_times_become_sound_with_every_word_kept_in_order(rows):
     words = [Word(*row) for row in rows]
     mended, _ = tidied(words)

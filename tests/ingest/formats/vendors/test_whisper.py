@@ -64,8 +64,9 @@ def test_a_hallucinated_farewell_scores_low_with_a_warning_that_names_the_place(
         segment(" Thanks for watching!", t, t + 1) for t in range(83, 92)
     ]
     reading = read({"segments": [segment(" Good morning.", 0, 2), *cues]})
-    assert column(reading, "confidence") == [None] * 5 + [0.05] * 27
-    [warning] = reading.warnings
+    assert column(reading, "confidence") == [None] * 2 + [0.05] * 30
+    warning, stretched = reading.warnings
+    assert "at 10.0 s: 'Thanks for watching!' lasts 73 s" in stretched
     assert "from 10.0 s to 92.0 s" in warning
     assert "'Thanks for watching!' is repeated 10 times" in warning
 
@@ -160,7 +161,8 @@ def test_milliseconds_in_whispers_shape_are_noticed():
 
 def test_long_cues_in_seconds_stay_in_seconds():
     reading = read({"segments": [segment(" Music", 0, 30), segment(" you", 30, 60), segment(" Bye.", 60, 90)]})
-    assert (column(reading, "start"), reading.warnings) == ([0, 30, 60], [])
+    assert column(reading, "start") == [0, 30, 60]
+    assert "milliseconds" not in str(reading.warnings)
 
 
 def test_a_translation_is_in_english():

@@ -1,4 +1,4 @@
-"""Whisper's pieces of words: a piece that begins with no space continues the word before it."""
+"""Pieces of words, as most recognisers write them: a piece that begins with no space continues the word before it."""
 
 from __future__ import annotations
 
@@ -56,6 +56,11 @@ def joined(pieces: list[Word]) -> list[Word]:
             groups.append([piece])
     words = (group[0] if len(group) == 1 else merged(group) for group in groups)
     return [Word(text, *word[1:]) for word in words if (text := word.text.strip())]
+
+
+def with_spaces(pieces: list[Word]) -> list[Word]:
+    """Return pieces with a space for SentencePiece's mark of the start of a word."""
+    return [piece._replace(text=piece.text.replace("▁", " ")) for piece in pieces]
 
 
 def _continues(last: str, first: str) -> bool:

@@ -1,0 +1,88 @@
+"""What any format may hold that is not the words as they were said: entities, pieces of words, labels and repeats."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterator, Sequence
+from html.entities import html5
+
+from saidwhen.core.speech import Word
+from saidwhen.ingest.transcript.repair_times import spread
+from saidwhen.ingest.transcript.word_pieces import joined, with_spaces
+
+#: The label that a program gives a speaker: `SPEAKER_00:`, `[Speaker 1]`, `(speaker 0)` or noScribe's `S00:`.
+LABEL = re.compile(
+    r"\[?(speaker[ _]?\w{1,3})\]?:\s*+|\[(speaker[ _]?\w{1,3})\]\s*+|\((speaker \S{1,3})\)\s*+"
+    r"|((?-i:S)\d\d)(?: \[[\d:]++\])?:(?!\d)\s*+",
+    re.I,
+)
+_OVERLAP = re.compile(r"//(S\d\d):(.*?)(?://|$)")  # noScribe's mark of one speaker who interrupts another.
+_OVERLAP_END = re.compile(r"^//(?!S\d\d:)|(?<![:/])//$")
+_ENTITY = re.compile(r"&(?:amp;){0,3}(#\d{1,7};|#[xX][\da-fA-F]{1,6};|[A-Za-z]{2,8}\d?;)")
+_MARKS = re.compile(r"&[#\w]++;|▁|<space>")
+_SPACE = re.compile(r"\s")
+_BLANKS = ("<b>", "<blk>", "<blank>")  # What a CTC model writes between pieces.
+
+
+def is_plain(texts: list[str]) -> bool:
+    """Say whether each text is one word that `plain_words` would leave as it is."""
+    distinct = set(texts)
+    whole = "\0".join(distinct)
+    return "" not in distinct and not _SPACE.search(whole) and not _MARKS.search(whole)
+
+
+def plain_words(words: Sequence[Word]) -> list[Word]:
+    """Return texts of whole words that single spaces part, less labels, empty texts and phrases that come twice."""
+    if 10 * sum(word.text.startswith("▁") for word in words) > len(words):
+        words = joined(with_spaces([word for word in words if word.text not in _BLANKS]))
+    kept: list[Word] = []
+    phrases: set[Word] = set()
+    for word in words:
+        text = " ".join(unescaped(word.text).replace("<space>", " ").split())
+        word = word if text == word.text else Word(text, *word[1:])
+        if " " not in text:
+            kept += [word] if text or word.alternatives else []
+        elif word not in phrases:
+            kept += _by_speaker(word)
+            if word.start is not None and word.end is not None and word.start < word.end:
+                phrases.add(word)
+    return kept
+
+
+def unescaped(text: str) -> str:
+    """Decode HTML's entities, even those that were encoded again.
+
+    >>> unescaped("we&amp;#39;re in R&amp;D; Q&A;")
+    "we're in R&D; Q&A;"
+    """
+    if "&" not in text:
+        return text
+    return _ENTITY.sub(_character, text)
+
+
+def _character(entity: re.Match[str]) -> str:
+    if entity[1].startswith("#") or entity[1] in html5:
+        return html.unescape(f"&{entity[1]}")
+    return f"&{entity[1]}"
+
+
+def _by_speaker(phrase: Word) -> list[Word]:
+    """Take the labels out of a phrase, and part it where they change the speaker."""
+    parts = [phrase._replace(text=text.strip(), speaker=who) for who, text in _turns(phrase) if text.strip()]
+    if len(parts) < 2:
+        return parts
+    if phrase.start is None or phrase.end is None or not phrase.start < phrase.end:
+        return [phrase._replace(text=" ".join(part.text for part in parts))]
+    return spread(parts, phrase.start, phrase.end)
+
+
+def _turns(phrase: Word) -> Iterator[tuple[str | None, str]]:
+    text, speaker = phrase.text, phrase.speaker
+    if label := LABEL.match(text):
+        text, speaker = text[label.end() :], speaker or label[label.lastindex or 1]
+    first, *rest = _OVERLAP.split(text)
+    yield speaker, _OVERLAP_END.sub("", first)
+    for other, said, after in zip(rest[::3], rest[1::3], rest[2::3]):
+        yield other, said
+        yield speaker, after
