@@ -1,23 +1,32 @@
-"""Builds the tables of common English words, word pairs and phone trigrams from PocketSphinx's US English models.
+"""Builds the tables of how common words and sounds are: python -m scripts.build_frequencies
 
-python -m scripts.build_frequencies
+English word pairs and phone trigrams come from PocketSphinx's US English models, and the words of each language from
+the wordfreq package.
 """
 
 from __future__ import annotations
 
 import struct
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pocketsphinx
+import wordfreq
 
 from saidwhen.core.phone_string import CODES, to_sounds
-from saidwhen.language import background_lm
+from saidwhen.language import background_lm, word_frequencies
 from saidwhen.language.background_lm import STEP, UNLISTED
+from saidwhen.language.normalise import normalise_label
 
 DATA = Path(__file__).resolve().parent.parent / "language" / background_lm.DATA.name
 WORDS = 32_000
 PAIRS = 400_000
+#: A word takes four bytes of a language's table. The languages on which accuracy is measured get longer tables.
+LISTED_WORDS, LISTED_IF_MEASURED = 32_000, 120_000
+MEASURED = ("en", "de", "es", "ru")
+#: Our codes for the languages that wordfreq names otherwise.
+OUR_CODES = {"nb": ["no"], "fil": ["tl"], "sh": ["hr", "bs", "sr"]}
 _MAGIC = b"Trie Language Model"
 _NATS = np.log(1.0001)
 
@@ -92,10 +101,25 @@ def trigram_table(names, unigrams) -> np.ndarray:
     return np.rint(np.log(counts / counts.sum() + 1e-7) / -STEP).astype(np.uint8)
 
 
+def frequency_table(theirs: str, ours: str) -> np.ndarray:
+    """Sum the frequencies of wordfreq's words by the units that normalisation makes of them."""
+    size = LISTED_IF_MEASURED if ours in MEASURED else LISTED_WORDS
+    listed = Counter(wordfreq.get_frequency_dict(theirs)).most_common(size + size // 4)
+    wordfreq.get_frequency_dict.cache_clear()
+    units: Counter[str] = Counter()
+    for word, frequency in listed:
+        if not any(map(str.isdigit, word)):
+            for unit in normalise_label(word, ours):
+                units[unit] += frequency
+    return word_frequencies.packed_table(dict(units.most_common(size)))
+
+
 def main() -> None:
     names, unigrams, backoffs, bigrams = read_trie(pocketsphinx.get_model_path("en-us/en-us.lm.bin"))
     np.savez(DATA / "english-words.npz", **word_tables(names, unigrams, backoffs, bigrams))
     np.save(DATA / "english-trigrams.npy", trigram_table(names, unigrams))
+    codes = [(code, ours) for code in sorted(wordfreq.available_languages()) for ours in OUR_CODES.get(code, [code])]
+    np.savez(DATA / word_frequencies.TABLES.name, **{ours: frequency_table(code, ours) for code, ours in codes})
 
 
 if __name__ == "__main__":
