@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from saidwhen.core.arrays import Bools, Floats, Ints, Milliseconds
+from saidwhen.core.arrays import Bools, Floats, Ints, Milliseconds, positions
 from saidwhen.core.phone_string import Sounds, to_phones
 from saidwhen.core.speech import Timing
 
@@ -237,7 +237,7 @@ class Passage:
         path = self.path
         sizes = np.array([len(sounds) for sounds in path.sounds], dtype=np.int64)
         word = np.repeat(np.arange(len(sizes)), sizes)
-        place = np.arange(len(word)) - (np.cumsum(sizes) - sizes)[word]
+        place = positions(sizes)
         # A word that overlaps the next is cut short, so that its phones stay in order and in its own passage.
         last = np.minimum(path.end, np.append(path.start[1:], NEVER))
         length = (last - path.start)[word]

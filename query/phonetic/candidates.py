@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saidwhen.core.arrays import Bools, Floats, Ints
+from saidwhen.core.arrays import Bools, Floats, Ints, offsets, spans
 from saidwhen.core.phone_string import to_phones
 from saidwhen.query.phonetic.edit_distance import BREAK, DELETED, SCALE, SPLIT, Aligner, Costs
-from saidwhen.query.phonetic.passage_batch import PassageBatch, spans
-from saidwhen.query.phonetic.pronunciations import Pronunciation
+from saidwhen.query.phonetic.passage_batch import PassageBatch
+from saidwhen.query.phonetic.pronunciations import PRONUNCIATION_PRIOR, Pronunciation
 from saidwhen.query.phrase import Match
 
 #: A match by sound must keep this share of the query's worth.
@@ -171,7 +171,9 @@ def alignment_text(
 
 
 def _worth(costs: Costs, pronunciation: Pronunciation) -> int:
-    return round(SCALE * (costs.confusions.worth(pronunciation.sounds) + 0.7 * np.log(pronunciation.weight)))
+    return round(
+        SCALE * (costs.confusions.worth(pronunciation.sounds) + PRONUNCIATION_PRIOR * np.log(pronunciation.weight))
+    )
 
 
 def _anchors(batch: PassageBatch, exact: Sequence[Match]) -> tuple[Windows, tuple[Ints, Ints]]:
@@ -193,7 +195,7 @@ def _aligned(
     """Return the best match in each window."""
     count, sizes = len(windows.low), windows.high - windows.low + 1
     cells = spans(windows.low - 1, sizes)
-    heads = sizes.cumsum() - sizes
+    heads = offsets(sizes)
     symbols = batch.symbols[cells]
     symbols[heads] = BREAK
     text = Aligner(costs, symbols, batch.inside[cells])

@@ -19,8 +19,9 @@ from saidwhen.language.confusion_matrix import ConfusionMatrix
 BREAK = 0
 #: Costs are whole numbers, this many to a nat.
 SCALE = 10
-#: The cost of beginning or ending inside a word.
-SPLIT = 15
+#: The cost of beginning or ending inside a word, in nats and as a whole number. It was set by hand.
+SPLIT_NATS = 1.5
+SPLIT = round(SCALE * SPLIT_NATS)
 #: The most phones that are aligned, so that every sum fits in 16 bits.
 LONGEST = 150
 #: In `Alignment.cells`, a phone that was not heard.

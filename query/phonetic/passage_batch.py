@@ -12,23 +12,13 @@ from itertools import chain
 
 import numpy as np
 
-from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.arrays import Floats, Ints, spans
 from saidwhen.core.passage import ESTIMATE_SLACK, ESTIMATED, MAX_GAP, Passage
 from saidwhen.language.background_lm import english_words
 from saidwhen.language.confusion_matrix import code_points
 
 #: Stands in for the sounds of a unit that has none.
 MUTE = "?"
-
-
-def spans(starts: Ints, sizes: Ints) -> Ints:
-    """Return some runs of consecutive numbers, one after another.
-
-    >>> spans(np.array([10, 3]), np.array([2, 3])).tolist()
-    [10, 11, 3, 4, 5]
-    """
-    ends = sizes.cumsum()
-    return np.repeat(starts - ends + sizes, sizes) + np.arange(ends[-1] if len(ends) else 0)
 
 
 class PassageBatch:

@@ -13,6 +13,10 @@ from saidwhen.query.phrase import Phrase, Reading, typed_sounds
 if TYPE_CHECKING:
     from saidwhen.language.pronounce import Pronouncer
 
+#: The power to which a pronunciation's weight is raised before it counts as a prior. It was set by hand, below 1
+#: because the G2P is surer of its first pronunciation than it should be.
+PRONUNCIATION_PRIOR = 0.7
+
 _VARIANTS = 4
 _LEAST_WEIGHT = 0.02
 _OTHER_READINGS = 3
