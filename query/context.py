@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -10,6 +11,8 @@ from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import speech_seconds
 from saidwhen.core.passage import MAX_GAP, NEVER, WHOLE_UNITS, Passage
 from saidwhen.core.speech import Unit
+from saidwhen.query.cancellation import check_cancelled
+from saidwhen.query.focus import Budget, Focus
 from saidwhen.store.protocol import Scope, Snapshot
 
 if TYPE_CHECKING:
@@ -17,7 +20,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_FETCH = 500
+_PASSAGES_A_FETCH = 500
 #: Passages are kept for reuse up to about this many bytes.
 _KEPT_BYTES = 120_000_000
 
@@ -29,6 +32,11 @@ class Context:
         self.snapshot = snapshot
         self.explain = explain
         self.plan: list[str] = []
+        #: What the user should be told, whether or not the search is explained.
+        self.notices: list[str] = []
+        #: The part of the collection in which the planner wants matches now, and how much may be read for them.
+        self.focus: Focus | None = None
+        self.budget: Budget | None = None
         #: The length of the whole collection, whatever the filter.
         self.seconds = speech_seconds(snapshot.totals)
         by_length = sorted(snapshot.totals, key=lambda total: -total.milliseconds)
@@ -38,10 +46,42 @@ class Context:
         self._decoded = decoded
         self._kept: dict[tuple[int, bool], Passage] = {}
         self._kept_bytes = 0
+        self._cache: dict[Hashable, Any] = {}
 
     def scope(self, unit: Unit = "word") -> Scope:
         """Return the user's filter, for passages of words or of phones."""
         return replace(self._scope, unit=unit)
+
+    def focused_scope(self, unit: Unit = "word") -> Scope:
+        """Return the user's filter, narrowed to the recordings in focus if there are any."""
+        if self.focus is None:
+            return self.scope(unit)
+        return replace(self._scope, unit=unit, pieces=frozenset(piece.id for piece in self.focus.pieces))
+
+    def focused(self, focus: Focus | None, budget: Budget | None = None) -> Context:
+        """Return the same search with another focus. The passages that it fetches are forgotten with it."""
+        other = copy(self)
+        other.focus, other.budget, other._kept = focus, budget, dict(self._kept)
+        return other
+
+    def unfocused(self) -> Context:
+        """Return the same search over all that the user's filter allows, with no budget."""
+        return self if self.focus is None and self.budget is None else self.focused(None)
+
+    def spend(self, passages: int, unit: Unit = "word") -> None:
+        """Count some passages against the budget, if there is one, before all their matches are gathered."""
+        if self.budget is not None:
+            self.budget.spend(passages, unit)
+
+    def check_cancelled(self) -> None:
+        """Raise `CancelledError` if the search should stop. Fetching passages does this too."""
+        check_cancelled()
+
+    def cached(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Return something that is made once for the whole search, whatever the focus."""
+        if key not in self._cache:
+            self._cache[key] = make()
+        return self._cache[key]
 
     def has(self, unit: Unit) -> bool:
         """Return whether any piece is made of this unit."""
@@ -75,8 +115,9 @@ class Context:
     def passages(self, ids: Iterable[int], *, graphs: bool) -> Iterator[Passage]:
         """Yield passages in the order asked, fetching only those that are not at hand."""
         ids = list(ids)
-        for low in range(0, len(ids), _FETCH):
-            batch = ids[low : low + _FETCH]
+        for low in range(0, len(ids), _PASSAGES_A_FETCH):
+            check_cancelled()
+            batch = ids[low : low + _PASSAGES_A_FETCH]
             found = {number: self._kept.get((number, graphs)) for number in batch}
             missing = [number for number, passage in found.items() if passage is None]
             for passage in self.snapshot.passages(missing, graphs=graphs) if missing else ():

@@ -6,15 +6,22 @@ unit, so once enough matches reach a level of `LEVELS`, no passage below that le
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
+from itertools import chain, islice
+from typing import NamedTuple
 
+from saidwhen.core.arrays import Milliseconds
+from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import NotLoadedError, QueryError
 from saidwhen.core.passage import CONTINUES, ESTIMATE_SLACK, ESTIMATED, MAX_GAP, WHOLE_UNITS, Passage
 from saidwhen.query.context import Context
+from saidwhen.query.focus import Focus
 from saidwhen.query.lattice_match import graph_matches, rows_of
 from saidwhen.query.phrase import Match, Phrase, Reading, typed_sounds
+from saidwhen.query.places import same_place
 from saidwhen.store.index_terms import LEVELS
 from saidwhen.store.protocol import BooleanQuery
 
@@ -23,17 +30,59 @@ MOST_PASSAGES = 2000
 
 _PHRASES_AT_ONCE = 250
 _UNITS_AT_ONCE = 100
+_PASSAGES_AT_ONCE = 500
 _PREFETCHED = 3000
+_LEAST_PAGE = 16
+
+#: Matches, each with the reading that it matches.
+_Found = list[tuple[Reading, Match]]
 
 
-def on_best_path(context: Context, phrases: Sequence[Phrase], limit: int | None) -> Iterator[list[Match]]:
+def on_best_path(
+    context: Context, phrases: Sequence[Phrase], limit: int | None, *, pooled: int = 0
+) -> Iterator[list[Match]]:
     """Yield each phrase's matches on the best path, scored by the product of its words' confidences."""
-    return _Search(context, limit, graphs=False).find(phrases)
+    return _with_pool(_Search(context, limit, graphs=False), phrases, pooled)
 
 
-def on_any_path(context: Context, phrases: Sequence[Phrase], limit: int | None) -> Iterator[list[Match]]:
-    """Yield each phrase's matches on any path, scored by their posterior."""
-    return _Search(context, limit, graphs=True).find(phrases)
+def on_any_path(
+    context: Context, phrases: Sequence[Phrase], limit: int | None, *, pooled: int = 0
+) -> Iterator[list[Match]]:
+    """Yield each phrase's matches on any path, scored by their posterior.
+
+    With `pooled`, each list is sorted best first, and begins with the best so many that the user's filter allows,
+    whatever the limit and the focus are. A method whose scores depend on other matches can then use just those.
+    """
+    return _with_pool(_Search(context, limit, graphs=True), phrases, pooled)
+
+
+def passages_holding(context: Context, phrases: Sequence[Phrase], most: int) -> list[int]:
+    """Return how many passages an exact search for each phrase would read, counting no further than about `most`."""
+    search = _Search(context, None, graphs=True)
+    plans = [[replace(search.request(bundle), limit=most) for bundle in _bundles(phrase)] for phrase in phrases]
+    answers = iter(context.snapshot.retrieve(requests) if (requests := list(chain(*plans))) else ())
+    return [len(set(chain(*islice(answers, len(plan))))) for plan in plans]
+
+
+def expected_count(context: Context, reading: Reading) -> float:
+    """Return the summed posteriors of some words on any path, in all that the filter allows, keeping no match."""
+    search, bundle = _Search(context.unfocused(), None, graphs=True), _Bundle([reading], MAX_GAP)
+    [ids] = context.snapshot.retrieve([search.request(bundle)])
+    parts = (ids[low : low + _PASSAGES_AT_ONCE] for low in range(0, len(ids), _PASSAGES_AT_ONCE))
+    return sum(match.score for part in parts for _, match in search.join(bundle, part))
+
+
+def retrieve_in_focus(context: Context, requests: Sequence[BooleanQuery]) -> list[list[int]]:
+    """Return the passages in focus that answer some requests. Those of a request with no limit count as read."""
+    focus, budget = context.focus, context.budget
+    asked = list(requests)
+    if budget is not None and focus is None:  # one passage too many is enough to know that there are too many
+        asked = [replace(each, limit=each.limit or budget.passages_left() + 1) for each in requests]
+    answers = context.snapshot.retrieve(asked) if asked else []
+    if focus is not None and focus.passages is not None:
+        answers = [[number for number in ids if number in focus.passages] for ids in answers]
+    context.spend(len({number for each, ids in zip(requests, answers) if each.limit is None for number in ids}))
+    return answers
 
 
 def require_words(context: Context, phrases: Sequence[Phrase]) -> None:
@@ -47,26 +96,56 @@ def require_words(context: Context, phrases: Sequence[Phrase]) -> None:
             )
 
 
-def path_matches(passage: Passage, reading: Reading) -> list[Match]:
+def path_matches(passage: Passage, reading: Reading, longest_pause: Milliseconds = MAX_GAP) -> list[Match]:
     """Return the matches of some units on the best path that start in what a passage owns.
 
     A token that became several units, as "Q3" does, has its confidence counted once.
     """
     path, size, wanted = passage.path, len(reading), list(reading)
+    units = path.unit
+    rows = [low for low in rows_of(units, reading[0]) if units[low : low + size] == wanted]
+    if not rows:
+        return []
+    start, end, flags, confidence = (column.tolist() for column in (path.start, path.end, path.flags, path.confidence))
     matches = []
-    for low in rows_of(path.unit, reading[0]):
-        high = low + size
-        if path.unit[low:high] != wanted or not passage.begin <= path.start[low] < passage.until:
+    for low in rows:
+        if not passage.begin <= start[low] < passage.until:
             continue
-        start, end, flags = path.start[low:high].tolist(), path.end[low:high].tolist(), path.flags[low:high].tolist()
-        score, *others = path.confidence[low:high].tolist()
-        for at, confidence in enumerate(others):
-            if start[at + 1] - end[at] > MAX_GAP + ESTIMATE_SLACK * (flags[at] & ESTIMATED):
+        high, score = low + size, confidence[low]
+        for at in range(low + 1, high):
+            if start[at] - end[at - 1] > longest_pause + ESTIMATE_SLACK * (flags[at - 1] & ESTIMATED):
                 break
-            score *= 1.0 if flags[at + 1] & CONTINUES else confidence
+            score *= 1.0 if flags[at] & CONTINUES else confidence[at]
         else:
-            matches.append(Match(passage, start[0], end[-1], score, "exact", (), path.speaker[low], (low, high)))
+            speaker = path.speaker[low]
+            matches.append(Match(passage, start[low], end[high - 1], score, "exact", (), speaker, (low, high)))
     return matches
+
+
+class _Bundle(NamedTuple):
+    """Readings of one phrase that one request narrows to: some single words, or one reading of several words."""
+
+    readings: list[Reading]
+    longest_pause: Milliseconds
+
+
+def _with_pool(search: _Search, phrases: Sequence[Phrase], pooled: int) -> Iterator[list[Match]]:
+    context = search.context
+    if not pooled:
+        yield from search.find(phrases)
+    elif context.focus is None:
+        deep = replace(search, limit=None if search.limit is None else max(search.limit, pooled))
+        yield from (sorted(matches, key=Match.order) for matches in deep.find(phrases))
+    else:
+        for phrase, matches in zip(phrases, search.find(phrases)):
+            pool = context.cached(("pool", phrase, pooled, search.graphs), partial(_pool, search, phrase, pooled))
+            taken = {match.order()[1:] for match in pool}
+            yield pool + sorted((match for match in matches if match.order()[1:] not in taken), key=Match.order)
+
+
+def _pool(search: _Search, phrase: Phrase, size: int) -> list[Match]:
+    [matches] = _Search(search.context.unfocused(), size, search.graphs).find([phrase])
+    return sorted(matches, key=Match.order)[:size]
 
 
 @dataclass(frozen=True)
@@ -78,34 +157,44 @@ class _Search:
     def find(self, phrases: Sequence[Phrase]) -> Iterator[list[Match]]:
         for low in range(0, len(phrases), _PHRASES_AT_ONCE):
             plans = [_bundles(phrase) for phrase in phrases[low : low + _PHRASES_AT_ONCE]]
-            requests = [self._request(bundle) for bundle in chain.from_iterable(plans)]
-            narrowed = self.context.snapshot.retrieve(requests) if requests else []
-            if len(requests) > 1:
-                list(self.context.passages(sorted(set(chain(*narrowed)))[:_PREFETCHED], graphs=self.graphs))
-            answers = zip(requests, narrowed)
+            if (focus := self.context.focus) and focus.each:
+                for plan in plans:
+                    yield _merged([pair for bundle in plan for pair in self._best_of_each(bundle, focus, focus.each)])
+                continue
+            requests = [self.request(bundle) for bundle in chain.from_iterable(plans)]
+            answers = zip(requests, self._narrowed(requests))
             for plan in plans:
                 yield _merged([pair for bundle in plan for pair in self._gather(bundle, *next(answers))])
 
-    def _request(self, bundle: list[Reading]) -> BooleanQuery:
-        scope, page = self.context.scope(), None if self.limit is None else max(self.limit + self.limit // 2, 16)
-        if len(bundle[0]) == 1:
-            return BooleanQuery(scope, units=(tuple(reading[0] for reading in bundle),), limit=page)
-        head = bundle[0][:WHOLE_UNITS]
+    def request(self, bundle: _Bundle) -> BooleanQuery:
+        """Return the request for the passages that may hold a bundle, or for the first of them if there is a limit."""
+        scope, readings = self.context.focused_scope(), bundle.readings
+        page = None if self.limit is None or self.context.focus else max(self.limit + self.limit // 2, _LEAST_PAGE)
+        if len(readings[0]) == 1:
+            return BooleanQuery(scope, units=(tuple(reading[0] for reading in readings),), limit=page)
+        head = readings[0][:WHOLE_UNITS]
         units = tuple((unit,) for unit in dict.fromkeys(head))
         return BooleanQuery(scope, units=units, phrase=head, or_graph=self.graphs, limit=page)
 
-    def _gather(self, bundle: list[Reading], request: BooleanQuery, ids: list[int]) -> list[tuple[Reading, Match]]:
-        found, seen = self._join(bundle, ids), set(ids)
+    def _narrowed(self, requests: list[BooleanQuery]) -> list[list[int]]:
+        narrowed = retrieve_in_focus(self.context, requests)
+        if len(requests) > 1:
+            list(self.context.passages(sorted(set(chain(*narrowed)))[:_PREFETCHED], graphs=self.graphs))
+        return narrowed
+
+    def _gather(self, bundle: _Bundle, request: BooleanQuery, ids: list[int]) -> _Found:
+        found, seen = self.join(bundle, ids), set(ids)
         if len(ids) == request.limit:
             self._surest_first(bundle, replace(request, after=ids[-1]), found, seen)
-        how = "by links, or by time where there is one path" if self.graphs else "by time on the best path"
-        what = " | ".join(" ".join(reading) for reading in bundle)
-        self.context.note(f"'{what}': narrowed to {len(seen)} passages, joined {how}: {len(found)} matches")
+        self._note(bundle, len(seen), len(found))
         return found
 
-    def _surest_first(
-        self, bundle: list[Reading], rest: BooleanQuery, found: list[tuple[Reading, Match]], seen: set[int]
-    ) -> None:
+    def _note(self, bundle: _Bundle, passages: int, matches: int) -> None:
+        how = "by links, or by time where there is one path" if self.graphs else "by time on the best path"
+        what = " | ".join(" ".join(reading) for reading in bundle.readings)
+        self.context.note(f"'{what}': narrowed to {passages} passages, joined {how}: {matches} matches")
+
+    def _surest_first(self, bundle: _Bundle, rest: BooleanQuery, found: _Found, seen: set[int]) -> None:
         """Add to `found` from the passages that `rest` asks for, until it is sure to hold the best."""
         assert self.limit is not None and rest.limit is not None
         for level in reversed(range(len(LEVELS))):
@@ -121,55 +210,103 @@ class _Search:
                     self.context.note(f"stopped after {len(seen)} passages; without a limit all are read")
                     return
                 [ids] = self.context.snapshot.retrieve([replace(request, limit=page)])
-                found += self._join(bundle, [number for number in ids if number not in seen])
+                found += self.join(bundle, [number for number in ids if number not in seen])
                 seen.update(ids)
                 if more := len(ids) == page:
                     request, page = replace(request, after=ids[-1]), page * 2
 
-    def _join(self, bundle: list[Reading], ids: list[int]) -> list[tuple[Reading, Match]]:
-        passages = list(self.context.passages(ids, graphs=self.graphs))
-        speakers = self.context.scope().speakers
-        return [
-            (reading, match)
-            for passage in self.context.widened(passages, len(bundle[0]), graphs=self.graphs)
-            for reading in bundle
-            for match in _matches(passage, reading)
-            if speakers is None or match.spoken_by() in speakers
-        ]
+    def _best_of_each(self, bundle: _Bundle, focus: Focus, count: int) -> _Found:
+        """Return the best so many matches in each transcript in focus, reading its surest passages first."""
+        pieces = sorted((piece for piece in focus.pieces if piece.unit == "word"), key=lambda piece: piece.id)
+        found: dict[tuple[str, str], _Found] = {_transcript_of(piece): [] for piece in pieces}
+        request, seen = self.request(bundle), set[int]()
+
+        def filled(transcript: tuple[str, str], level: int) -> bool:
+            return sum(match.score >= LEVELS[level] for _, match in found[transcript]) >= count
+
+        for level in reversed(range(len(LEVELS))):
+            scope = replace(request.scope, pieces=frozenset(piece.id for piece in pieces))
+            [ids] = self.context.snapshot.retrieve([replace(request, scope=scope, level=level)]) if pieces else [[]]
+            unread = _by_transcript(pieces, [number for number in ids if number not in seen])
+            # As in `_surest_first`, only the top level can be left before it is read out.
+            page = count // 2 + 1 if LEVELS[level] == 1 else len(ids)
+            while unread:
+                now = [number for numbers in unread.values() for number in numbers[:page]]
+                self.context.spend(len(now))
+                seen.update(now)
+                for pair in self.join(bundle, now):
+                    found[_transcript_of(pair[1].passage)].append(pair)
+                unread = {key: rest[page:] for key, rest in unread.items() if rest[page:] and not filled(key, level)}
+                page *= 2
+            full = {transcript for transcript in found if filled(transcript, level)}
+            pieces = [piece for piece in pieces if _transcript_of(piece) not in full]
+        best = [pair for some in found.values() for pair in sorted(some, key=lambda pair: pair[1].order())[:count]]
+        self._note(bundle, len(seen), len(best))
+        return best
+
+    def join(self, bundle: _Bundle, ids: list[int]) -> _Found:
+        """Return the matches that some passages own."""
+        speakers, units = self.context.scope().speakers, len(bundle.readings[0])
+        found: _Found = []
+        passages = self.context.passages(ids, graphs=self.graphs)
+        while some := list(islice(passages, _PASSAGES_AT_ONCE)):
+            found += [
+                (reading, match)
+                for passage in self.context.widened(some, units, graphs=self.graphs)
+                for reading in bundle.readings
+                for match in _matches(passage, reading, bundle.longest_pause)
+                if speakers is None or match.spoken_by() in speakers
+            ]
+        return found
 
 
-def _matches(passage: Passage, reading: Reading) -> list[Match]:
+def _transcript_of(part: Piece | Passage) -> tuple[str, str]:
+    return part.recording, part.transcript
+
+
+def _by_transcript(pieces: list[Piece], ids: list[int]) -> dict[tuple[str, str], list[int]]:
+    """Return rising ids of passages by their transcript, given their pieces in order."""
+    grouped: dict[tuple[str, str], list[int]] = {}
+    for piece in pieces:
+        if own := ids[bisect_left(ids, piece.id) : bisect_left(ids, piece.id + piece.passages)]:
+            grouped.setdefault(_transcript_of(piece), []).extend(own)
+    return grouped
+
+
+def _matches(passage: Passage, reading: Reading, longest_pause: Milliseconds) -> list[Match]:
     """Return a passage's matches; one in a graph counts as exact if the best path says it there too."""
-    on_path = path_matches(passage, reading)
+    on_path = path_matches(passage, reading, longest_pause)
     if passage.graph is None:
         return on_path
-    matches = graph_matches(passage, reading)
-    for plain in on_path:
-        around = [match for match in matches if match.start <= plain.start and plain.end <= match.end]
+    matches, across_pauses = graph_matches(passage, reading), []
+    for exact in on_path:
+        around = [match for match in matches if match.start <= exact.start and exact.end <= match.end]
         if around:
             match = max(around, key=lambda match: match.score)
-            match.via, match.speaker, match.rows = plain.via, plain.speaker, plain.rows
-    return matches
+            match.via, match.speaker, match.rows = exact.via, exact.speaker, exact.rows
+        elif longest_pause > MAX_GAP:  # the graph is not followed across a long pause
+            across_pauses.append(exact)
+    return matches + across_pauses
 
 
-def _bundles(phrase: Phrase) -> list[list[Reading]]:
+def _bundles(phrase: Phrase) -> list[_Bundle]:
     """Return a phrase's readings in words, in bundles that take one request each."""
     readings = [reading for reading in phrase.readings if all(typed_sounds(item) is None for item in reading)]
     single: list[Reading] = [reading for reading in readings if len(reading) == 1]
     bundles = [single[low : low + _UNITS_AT_ONCE] for low in range(0, len(single), _UNITS_AT_ONCE)]
-    return bundles + [[reading] for reading in readings if len(reading) > 1]
+    bundles += [[reading] for reading in readings if len(reading) > 1]
+    return [_Bundle(some, phrase.longest_pause) for some in bundles]
 
 
-def _merged(found: list[tuple[Reading, Match]]) -> list[Match]:
+def _merged(found: _Found) -> list[Match]:
     """Return one match for each place. Readings of one length exclude each other, so their scores add up."""
     if len({reading for reading, _ in found}) < 2:
         return [match for _, match in found]
-    kept: dict[int, list[tuple[Reading, Match]]] = {}
+    kept: dict[int, _Found] = {}
     for reading, match in sorted(found, key=lambda pair: (-len(pair[0]), pair[1].order())):
         neighbours = kept.setdefault(match.passage.id, [])
         for other, better in neighbours:
-            overlap = min(match.end, better.end) - max(match.start, better.start)
-            if other != reading and 2 * overlap > min(match.end - match.start, better.end - better.start):
+            if other != reading and same_place(match, better):
                 rivals = len(other) == len(reading) and match.passage.graph is not None
                 better.score = min(better.score + match.score, 1.0) if rivals else max(better.score, match.score)
                 break

@@ -1,18 +1,25 @@
-"""The matches of a whole query: a method finds its phrases, all at once, and the operators combine them."""
+"""The matches of a whole query: a plan finds those of its phrases, and the operators combine them."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from saidwhen.core.results import Hit
 from saidwhen.query.context import Context
-from saidwhen.query.finding import find
-from saidwhen.query.grammar.expansion import phrase_of
+from saidwhen.query.focus import OverBudgetError
 from saidwhen.query.grammar.operators import Found, evaluate, found_of, one_for_each_place
-from saidwhen.query.grammar.syntax import Either, Expression, Words, phrases_in
+from saidwhen.query.grammar.planning import Plan, Step
+from saidwhen.query.grammar.syntax import Either, Expression, Words
 from saidwhen.query.hits import to_hit
 from saidwhen.query.methods import Method
-from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.phrase import Match
+
+#: A match holds its passage, so for more than so many, take `each_match` and keep only what is needed of each.
+MOST_KEPT = 2000
+#: Where the best few matches of each phrase turn out too few, so many times more are found.
+_DEEPER = 4
 
 
 @dataclass(slots=True)
@@ -22,46 +29,98 @@ class Compound(Match):
     parts: tuple[Match, ...] = ()
     certainty: float = 0.0
 
+    def order(self) -> tuple[float, int, int, int, int]:  # type: ignore[override]
+        """Return the key that sorts as `Found.order` does."""
+        spread = self.end - self.start if len(self.parts) > 1 else 0
+        return -self.score, spread, self.passage.id, self.start, self.end
+
 
 def matches(context: Context, method: Method, expression: Expression, limit: int | None) -> list[Match]:
     """Return the matches of a query, best first, one for each place."""
-    phrases = {words: phrase_of(context, words) for words in dict.fromkeys(phrases_in(expression))}
-    if isinstance(expression, Words):
-        return _find(context, method, phrases, limit)[expression]
-    # Only a plain choice between phrases can do with the best few matches of each.
-    choices = expression.choices if isinstance(expression, Either) else ()
-    weights = [(choice, weight) for choice, weight in choices if isinstance(choice, Words)]
-    each = limit if choices and len(weights) == len(choices) else None
-    while True:
-        lists = _find(context, method, phrases, each)
-        found = {words: found_of(number, listed) for number, (words, listed) in enumerate(lists.items())}
-        kept = one_for_each_place(evaluate(expression, found, method.threshold))[:limit]
-        cuts = [found[words][-1]._replace(weight=weight) for words, weight in weights if len(found[words]) == each]
-        if not each or not cuts or (len(kept) == limit and kept[-1].order() <= min(map(Found.order, cuts))):
-            context.note(f"combined {sum(map(len, lists.values()))} matches of {len(lists)} phrases into {len(kept)}")
-            return [_compound(best, context.explain) for best in kept]
-        each *= 4
+    if limit is None:
+        return sorted(each_match(context, method, expression), key=lambda match: match.order())
+    plan = Plan(context, method, expression)
+    if _is_choice(expression) and limit <= MOST_KEPT:
+        with suppress(OverBudgetError):
+            return _best_of_choice(context, plan, method, expression, limit)
+    best: list[Match] = []
+    plan.depth = limit
+    for step in plan.steps():
+        found = _combined(context, method, expression, step, limit)
+        del step
+        if found is None:
+            plan.depth *= _DEEPER
+            continue
+        best = sorted(best + found, key=lambda match: match.order())[:limit]
+        plan.floor = best[-1].score if len(best) == limit else 0.0
+    return best
+
+
+def each_match(context: Context, method: Method, expression: Expression) -> Iterator[Match]:
+    """Yield all the matches of a query in bounded memory, some whole recordings at a time. `order()` sorts them."""
+    for step in Plan(context, method, expression).steps():
+        yield from _combined(context, method, expression, step, None) or ()
+        del step
+
+
+def is_heavy(context: Context, method: Method, expression: Expression, limit: int | None) -> bool:
+    """Return, at the cost of one small request, whether a search may take seconds where most take a fraction of one."""
+    plan = Plan(context, method, expression)
+    plan.depth = limit if limit is not None and limit <= MOST_KEPT else None
+    return not (plan.depth and _is_choice(expression)) and plan.is_heavy()
+
+
+def accepted(method: Method, match: Match) -> bool:
+    """Return whether a match counts as said. Weights change the order of hits, but not which are accepted."""
+    return (match.certainty if isinstance(match, Compound) else match.score) >= method.threshold
 
 
 def hit_of(method: Method, match: Match) -> Hit:
-    """Return one of `matches` as users see it. Weights change the order of hits, but not which are accepted."""
+    """Return one of `matches` as users see it."""
+    hit = to_hit(match, accepted(method, match))
     if not isinstance(match, Compound):
-        return to_hit(match, match.score >= method.threshold)
-    accepted = match.certainty >= method.threshold
+        return hit
     first, *others = match.parts
     if all(other.passage.piece == first.passage.piece and other.start < first.passage.horizon for other in others):
-        return to_hit(match, accepted)
-    shown = [to_hit(part, accepted) for part in match.parts]
-    heard = " ... ".join(hit.heard for hit in shown)
-    return replace(to_hit(match, accepted), heard=heard, before=shown[0].before, after=shown[-1].after)
+        return hit
+    shown = [to_hit(part, hit.accepted) for part in match.parts]
+    heard = " ... ".join(part.heard for part in shown)
+    return replace(hit, heard=heard, before=shown[0].before, after=shown[-1].after)
 
 
-def _find(
-    context: Context, method: Method, phrases: dict[Words, Phrase], limit: int | None
-) -> dict[Words, list[Match]]:
-    sought = [words for words, phrase in phrases.items() if phrase.readings]
-    answers = dict(zip(sought, find(context, method, [phrases[words] for words in sought], limit))) if sought else {}
-    return {words: sorted(answers.get(words, ()), key=Match.order)[:limit] for words in phrases}
+def _is_choice(expression: Expression) -> bool:
+    """Return whether a query is a phrase or a choice of phrases, which can do with the best few matches of each."""
+    choices = expression.choices if isinstance(expression, Either) else [(expression, 1.0)]
+    return all(isinstance(choice, Words) for choice, _ in choices)
+
+
+def _best_of_choice(context: Context, plan: Plan, method: Method, expression: Expression, limit: int) -> list[Match]:
+    depth = limit
+    while True:
+        lists = plan.best_matches(depth)
+        cuts = [listed[-1] for listed in lists.values() if len(listed) == depth]
+        if (found := _combined(context, method, expression, Step(lists, cuts), limit)) is not None:
+            return found
+        depth *= _DEEPER
+
+
+def _combined(
+    context: Context, method: Method, expression: Expression, step: Step, limit: int | None
+) -> list[Match] | None:
+    """Return the best matches of a query in a step, or None if a match that was cut off might be among them."""
+    if isinstance(expression, Words):
+        listed = step.lists[expression]
+        return listed if limit is None else sorted(listed, key=Match.order)[:limit]
+    found = {words: found_of(number, listed) for number, (words, listed) in enumerate(step.lists.items())}
+    everything = evaluate(expression, found, method.threshold)
+    kept = one_for_each_place(everything, limit)
+    # Whatever was cut off would make a worse hit than the last match before the cut makes.
+    cuts = set(map(id, step.cuts))
+    bounds = [each.order() for each in everything if id(each.parts[0][1]) in cuts] if cuts else []
+    if bounds and (len(kept) != limit or kept[-1].order() > min(bounds)):
+        return None
+    context.note(f"combined {sum(map(len, found.values()))} matches of {len(found)} phrases into {len(kept)}")
+    return [_compound(best, context.explain) for best in kept]
 
 
 def _compound(found: Found, explain: bool) -> Compound:
@@ -73,7 +132,7 @@ def _compound(found: Found, explain: bool) -> Compound:
         why += (f"alone {alone}; {found.certainty:.3f} with the rest of the query; weight {found.weight:g}",)
     via = "+".join(dict.fromkeys(part.via for part in parts))
     rows = first.rows if len(parts) == 1 else None
-    span = found.start, found.end
+    span, speaker = (found.start, found.end), first.spoken_by()
     return Compound(
-        first.passage, *span, score, via, why, first.spoken_by(), rows, parts=parts, certainty=found.certainty
+        first.passage, *span, score, via, why, speaker, rows, first.transcripts, parts=parts, certainty=found.certainty
     )

@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.errors import QueryError
-from saidwhen.query.grammar.syntax import Both, Either, Expression, Near, Without, Words
+from saidwhen.query.cancellation import check_cancelled
+from saidwhen.query.grammar.syntax import Both, Either, Expression, Near, Without, Words, phrases_in
 from saidwhen.query.phrase import Match
+from saidwhen.query.places import same_place
 
-#: The most pairs that one NEAR or THEN may find.
+#: The most pairs that one NEAR or THEN may find at a time; they take about 200 MB.
 MAX_PAIRS = 500_000
 
 
@@ -63,11 +65,13 @@ def evaluate(expression: Expression, phrases: Mapping[Words, list[Found]], thres
     return _pairs(left, right, expression)
 
 
-def one_for_each_place(everything: Iterable[Found]) -> list[Found]:
+def one_for_each_place(everything: Iterable[Found], limit: int | None = None) -> list[Found]:
     """Return the best first, without any that has a part in the same place as a part of a better one."""
-    kept = []
+    kept: list[Found] = []
     taken: dict[tuple[str, int], list[tuple[int, Match]]] = {}
     for found in sorted(everything, key=Found.order):
+        if len(kept) == limit:
+            break
         near = [
             (part, (found.recording, second))
             for part in found.parts
@@ -83,15 +87,6 @@ def one_for_each_place(everything: Iterable[Found]) -> list[Found]:
             for part, key in near:
                 taken.setdefault(key, []).append(part)
     return kept
-
-
-def same_place(one: Match, other: Match) -> bool:
-    """Return whether two matches in one recording are on one channel, and overlap by most of the shorter."""
-    if one.passage.channel != other.passage.channel:
-        return False
-    overlap = min(one.end, other.end) - max(one.start, other.start)
-    same_times = (one.start, one.end) == (other.start, other.end)
-    return same_times or 2 * overlap > min(one.end - one.start, other.end - other.start)
 
 
 def _holding(everything: list[Found]) -> dict[str, float]:
@@ -116,6 +111,7 @@ def _pairs(lefts: list[Found], rights: list[Found], near: Near) -> list[Found]:
     longest = max((found.end - found.start for found in rights), default=0)
     pairs = []
     for left in lefts:
+        check_cancelled()
         earliest = left.start if near.ordered else left.start - near.gap - longest
         low = bisect_left(positions, (left.recording, earliest))
         for right in rights[low : bisect_right(positions, (left.recording, left.end + near.gap))]:
@@ -127,9 +123,17 @@ def _pairs(lefts: list[Found], rights: list[Found], near: Near) -> list[Found]:
                 span = min(left.start, right.start), max(left.end, right.end)
                 pairs.append(Found(parts, *span, left.certainty * right.certainty, left.weight * right.weight))
         if len(pairs) > MAX_PAIRS:
-            operator = f"{'THEN' if near.ordered else 'NEAR'}/{near.gap / 1000:g}"
-            raise QueryError(f"{operator} finds over {MAX_PAIRS:,} pairs: use fewer seconds, rarer words or --where")
+            raise too_many_pairs(near)
     return pairs
+
+
+def too_many_pairs(near: Near) -> QueryError:
+    """Return the error for a NEAR or THEN that finds more than `MAX_PAIRS`."""
+    operator = f"{'THEN' if near.ordered else 'NEAR'}/{near.gap / 1000:g}"
+    left, right = (", ".join(repr(words.text) for words in phrases_in(side)[:3]) for side in (near.left, near.right))
+    return QueryError(
+        f"{operator} finds over {MAX_PAIRS:,} pairs of {left} and {right}: use fewer seconds, rarer words or --where"
+    )
 
 
 def _position(found: Found) -> tuple[str, Milliseconds]:

@@ -12,6 +12,7 @@ Parts side by side are a phrase, so a group among them may hold nothing but phra
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -107,16 +108,18 @@ def parse(text: str) -> Expression:
 
 def phrases_in(expression: Expression) -> list[Words]:
     """Return the phrases of a tree from left to right."""
-    found, waiting = [], [expression]
+    return [node for node in nodes_in(expression) if isinstance(node, Words)]
+
+
+def nodes_in(expression: Expression) -> Iterator[Expression]:
+    """Yield a tree and all its parts, each before its own parts, from left to right."""
+    waiting = [expression]
     while waiting:
-        node = waiting.pop()
-        if isinstance(node, Words):
-            found.append(node)
-        else:
-            waiting += (
-                [choice for choice, _ in node.choices[::-1]] if isinstance(node, Either) else [node.right, node.left]
-            )
-    return found
+        yield (node := waiting.pop())
+        if isinstance(node, Either):
+            waiting += [choice for choice, _ in node.choices[::-1]]
+        elif not isinstance(node, Words):
+            waiting += node.right, node.left
 
 
 @dataclass

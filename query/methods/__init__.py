@@ -26,6 +26,11 @@ class Method(ABC):
     #: `search` accepts a hit with at least this score.
     threshold: ClassVar[float] = 0.5
 
+    @property
+    def greatest_score(self) -> float:
+        """No match scores more."""
+        return 1.0
+
     @abstractmethod
     def find(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> Iterator[list[Match]]:
         """Yield each phrase's matches, in any order. With a limit, any beyond the best so many may be left out."""

@@ -24,6 +24,10 @@ class Combination(Phones):
     weight: float = 0.2
     average: bool = True
 
+    @property
+    def greatest_score(self) -> float:
+        return 1.0 if self.average else 1 + self.weight
+
     def find_batch(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> list[list[Match]]:
         known, ways = known_words(context, phrases), self.ways(context, phrases)
         combined = []

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import ClassVar
-from weakref import WeakKeyDictionary
 
 from saidwhen.core.errors import NotLoadedError
 from saidwhen.language.proxy_words import Decoder, Guess
 from saidwhen.query.context import Context
+from saidwhen.query.exact import expected_count
 from saidwhen.query.phonetic.trigram_retrieval import confusions_of
 from saidwhen.query.phrase import Match, Phrase, Reading
 from saidwhen.query.subwords.base import Batched
@@ -20,8 +20,6 @@ from saidwhen.query.subwords.vocabulary import as_words, best_sounds, is_known, 
 
 #: Decoding takes time with the square of a pronunciation's length, so longer ones are not expanded.
 MOST_PHONES = 60
-
-_decoders: WeakKeyDictionary[Context, tuple[float, Decoder]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ class Confusable(Batched):
         wanted = list(dict.fromkeys(guess.words for some in guesses for guess in some))
         found = dict(zip(wanted, as_words(context, [Phrase(" ".join(words), (words,)) for words in wanted])))
         spelt = as_words(context, phrases, limit)
-        return [best_of([words, self._weighted(some, found)]) for words, some in zip(spelt, guesses)]
+        return [best_of([words, _weighted(context, some, found)]) for words, some in zip(spelt, guesses)]
 
     def _guesses(self, context: Context, phrase: Phrase, known: set[str]) -> list[Guess]:
         """Return the best phrases for any reading, whose known words stay as they are."""
@@ -72,20 +70,28 @@ class Confusable(Batched):
         return best
 
     def _decode(self, context: Context, items: Reading) -> list[Guess]:
-        said = best_sounds(context, items)
-        parts = [said[item] for item in items]
+        sounds = best_sounds(context, items)
+        parts = [sounds[item] for item in items]
         if not all(parts) or sum(map(len, parts)) > MOST_PHONES:
             return []
-        if _decoders.get(context, (None,))[0] != self.lm_weight:
-            counts = context.snapshot.vocabulary()
-            sounds = best_sounds(context, counts)
-            _decoders[context] = self.lm_weight, Decoder(counts, sounds, confusions_of(context), self.lm_weight)
-        return _decoders[context][1].decode("".join(parts), self.phrases, self.beam)
+        said = "".join(parts)
+        decoder = context.cached(("decoder", self.lm_weight), lambda: _decoder(context, self.lm_weight))
+        return context.cached((self, said), lambda: decoder.decode(said, self.phrases, self.beam))
 
-    def _weighted(self, guesses: list[Guess], found: dict[Reading, list[Match]]) -> list[Match]:
-        guesses = [guess for guess in guesses if found[guess.words]]
-        likelihoods = [math.exp(guesses[0].cost - guess.cost) for guess in guesses]
-        counts = [sum(match.score for match in found[guess.words]) for guess in guesses]
-        weights = [share / sum(likelihoods) / max(count, 1) for share, count in zip(likelihoods, counts)]
-        lists = [[replace(match, via="confusable") for match in found[guess.words]] for guess in guesses]
-        return added(lists, weights)
+
+def _decoder(context: Context, lm_weight: float) -> Decoder:
+    counts = context.snapshot.vocabulary()
+    return Decoder(counts, best_sounds(context, counts), confusions_of(context), lm_weight)
+
+
+def _weighted(context: Context, guesses: list[Guess], found: dict[Reading, list[Match]]) -> list[Match]:
+    def count(words: Reading) -> float:
+        if context.focus is None:
+            return sum(match.score for match in found[words])
+        return context.cached(("expected count", words), lambda: expected_count(context, words))
+
+    guesses = [guess for guess in guesses if found[guess.words] or count(guess.words)]
+    likelihoods = [math.exp(guesses[0].cost - guess.cost) for guess in guesses]
+    weights = [share / sum(likelihoods) / max(count(guess.words), 1) for share, guess in zip(likelihoods, guesses)]
+    lists = [[replace(match, via="confusable") for match in found[guess.words]] for guess in guesses]
+    return added(lists, weights)

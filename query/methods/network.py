@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from saidwhen.core.passage import MAX_GAP, WHOLE_UNITS, Passage
 from saidwhen.query.context import Context
-from saidwhen.query.exact import MOST_PASSAGES
+from saidwhen.query.exact import MOST_PASSAGES, retrieve_in_focus
 from saidwhen.query.phrase import Match, Phrase, Reading
 from saidwhen.query.subwords.base import Batched
 from saidwhen.query.subwords.hybrid import MixedReadings
@@ -63,10 +63,10 @@ class Network(Batched):
         sure = WHOLE_UNITS if _ms(self.word_gap) <= MAX_GAP else 1
         page = None if limit is None else max(2 * limit, 16)
         requests = [
-            BooleanQuery(context.scope(), tuple((word,) for word in one[:sure]), limit=page) for one in readings
+            BooleanQuery(context.focused_scope(), tuple((word,) for word in one[:sure]), limit=page) for one in readings
         ]
         found = {}
-        for reading, request, ids in zip(readings, requests, context.snapshot.retrieve(requests) if requests else ()):
+        for reading, request, ids in zip(readings, requests, retrieve_in_focus(context, requests)):
             context.note(f"'{' '.join(reading)}': narrowed to passages that hold the words, joined by time")
             cut = limit is not None and len(ids) == page
             found[reading] = (

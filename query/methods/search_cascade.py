@@ -25,5 +25,6 @@ class SearchCascade(Phones):
 
     def find_batch(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> list[list[Match]]:
         words = as_words(context, phrases, limit)
-        missing = only(phrases, [all(match.score < self.floor for match in matches) for matches in words])
+        best = words if context.focus is None else as_words(context.unfocused(), phrases, 1)
+        missing = only(phrases, [all(match.score < self.floor for match in matches) for matches in best])
         return [best_of(lists) for lists in zip(words, self.heard(context, self.ways(context, missing)))]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import ClassVar, TypeVar
 
 from saidwhen.core.errors import OptionError
@@ -49,6 +49,8 @@ class Batched(Method):
 
     def find(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> Iterator[list[Match]]:
         speakers = context.scope().speakers
+        if context.focus and context.focus.each:  # these methods add up scores, so the surest words are not enough
+            context = context.focused(replace(context.focus, each=None), context.budget)
         for low in range(0, len(phrases), _PHRASES_AT_ONCE):
             for matches in self.find_batch(context, phrases[low : low + _PHRASES_AT_ONCE], limit):
                 yield matches if speakers is None else [match for match in matches if match.spoken_by() in speakers]

@@ -7,13 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from saidwhen.query.phrase import Match
-
-
-def same_place(one: Match, other: Match) -> bool:
-    """Return whether two matches on one channel share more than half of the shorter, or have the same times."""
-    shared = min(one.end, other.end) - max(one.start, other.start)
-    shorter = min(one.end - one.start, other.end - other.start)
-    return 2 * shared > shorter or (one.start, one.end) == (other.start, other.end)
+from saidwhen.query.places import same_place
 
 
 def added(lists: Sequence[Sequence[Match]], weights: Sequence[float], most: float | None = 1.0) -> list[Match]:

@@ -4,11 +4,23 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import Piece
 from saidwhen.core.passage import MAX_GAP, Passage
 from saidwhen.query.context import Context
+
+#: A passage owns at least this many words, unless it is a piece's only one.
+_LEAST_WORDS_OWNED = 30
+
+
+class Stretch(NamedTuple):
+    """Some time in a recording, on all its channels."""
+
+    recording: str
+    start: Milliseconds
+    end: Milliseconds
 
 
 class Pieces:
@@ -50,6 +62,26 @@ class Pieces:
 def around(piece: Piece, number: int, radius: int) -> range:
     """Return the ids of a passage and of so many to either side of it in its piece."""
     return range(max(number - radius, piece.id), min(number + radius + 1, piece.id + piece.passages))
+
+
+def passages_during(context: Context, pieces: Iterable[Piece], stretches: Iterable[Stretch], words: int) -> set[int]:
+    """Return the passages that may own any part of a match of so many words that touches one of some stretches."""
+    by_recording: dict[str, list[Piece]] = defaultdict(list)
+    for piece in pieces:
+        by_recording[piece.recording].append(piece)
+    ends = [
+        (piece, time)
+        for stretch in stretches
+        for piece in by_recording[stretch.recording]
+        if piece.start <= stretch.end and stretch.start <= piece.end
+        for time in (stretch.start, stretch.end)
+    ]
+    ids, radius = owners(context, ends), 1 + words // _LEAST_WORDS_OWNED
+    return {
+        number
+        for (piece, _), first, last in zip(ends[::2], ids[::2], ids[1::2])
+        for number in range(around(piece, first, radius).start, around(piece, last, radius).stop)
+    }
 
 
 def owners(context: Context, times: Sequence[tuple[Piece, Milliseconds]]) -> list[int]:

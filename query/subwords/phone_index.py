@@ -89,7 +89,7 @@ class PhoneIndex:
 
         Such a passage shows the first four phones, and it or the next shows each later four.
         """
-        scope = self._context.scope(unit)
+        scope = self._context.focused_scope(unit)
         plans = {}
         for sounds in pronunciations:
             starts = [min(at, max(len(sounds) - _CHUNK, 0)) for at in range(0, len(sounds), _CHUNK)][:_CHUNKS]
@@ -101,13 +101,14 @@ class PhoneIndex:
             ]
         requests = list(dict.fromkeys(request for plan in plans.values() for request in plan))
         answers = dict(zip(requests, self._context.snapshot.retrieve(requests) if requests else ()))
-        found = {}
+        found, near = {}, self._context.focus.passages if self._context.focus else None
         for sounds, (first, *others) in plans.items():
             ids = set(answers[first])
             for request in others:
                 later = set(answers[request]) if ids else ids
                 ids = {number for number in ids if number in later or number + 1 in later}
-            found[sounds] = ids
+            found[sounds] = ids if near is None else ids & near
+        self._context.spend(len(set[int]().union(*found.values())), unit)
         return found
 
     def visit(self, wanted: Mapping[K, Iterable[int]], unit: Unit) -> Iterator[list[tuple[Passage, list[K]]]]:
