@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain, compress, count, repeat
 
 from saidwhen.language.language_codes import language_code
 from saidwhen.language.phone_sets import normalise_phone
 from saidwhen.language.text.characters import is_mark
+from saidwhen.language.text.conventions import may_be_rewritten, rewritten
 from saidwhen.language.text.markers import marker_length, without_markers
 from saidwhen.language.text.numbers.english_words import SCALES, Words
 from saidwhen.language.text.verbalise import spoken_units
@@ -20,7 +22,10 @@ _CUT = re.compile(
 #: Two tokens of which one changes how the other is said.
 _BOUND = re.compile(rf".*[$€£₹¥][\d.,]*\d (?:{'|'.join(SCALES)})\b.*|.*\d:00 [ap]\.?m\b.*|\d+ 1/2\W*", re.I)
 _COUNTRY = re.compile(r"(?<![^\W_])US(?![^\W_])")
+_NOT_A_PLAIN_WORD = re.compile(r"\d|US|^[nN]['’][tT]")
 _MOST_JOINED = 8
+#: A thousand hours of English have about 180,000 distinct tokens, with their capitals and punctuation.
+_CACHED_TOKENS = 1 << 18
 
 
 @lru_cache(maxsize=1 << 17)
@@ -30,7 +35,7 @@ def normalise_label(label: str, language: str = "en") -> Words:
     >>> normalise_label("Twenty-one"), normalise_label("10%"), normalise_label("<sil>")
     (('twenty', 'one'), ('ten', 'percent'), ())
     """
-    return spoken_units(without_markers(label.strip()), language)
+    return _verbalised(rewritten([label.strip()], language)[0] if may_be_rewritten(label) else label, language)
 
 
 def normalise_tokens(tokens: Sequence[str], language: str = "en") -> list[Words]:
@@ -39,23 +44,7 @@ def normalise_tokens(tokens: Sequence[str], language: str = "en") -> list[Words]
     >>> normalise_tokens(["[door", "slams]", "$3", "million"])
     [(), (), ('three',), ('million', 'dollars')]
     """
-    units = [normalise_label(token, language) for token in tokens]
-    done = 0
-    for at in [at for at, token in enumerate(tokens) if not token.isalpha() or token == "US"]:
-        if at < done:
-            continue
-        if length := marker_length(tokens, at):
-            units[at : at + length] = [()] * length
-            done = at + length
-            continue
-        start = at - 1 if at > done and _is_cut(tokens[at - 1], tokens[at]) else at
-        text, end = _joined(tokens, start)
-        if language == "en" and "US" in text and any(near != near.upper() for near in tokens[max(at - 1, 0) : end + 1]):
-            text = _COUNTRY.sub("U.S.", text)
-        if text != tokens[at]:
-            units[start:end] = _shared(normalise_label(text, language), units[start:end])
-            done = end
-    return units
+    return _in_context(tokens, language, rewrite=True)
 
 
 def normalise(text: str, language: str = "en") -> list[str]:
@@ -73,9 +62,49 @@ def readings(text: str, language: str = "en") -> list[Words]:
     >>> readings("revenue"), readings("e-mail"), readings("?")
     ([('revenue',)], [('e', 'mail'), ('email',)], [])
     """
-    from saidwhen.language.text.query_variants import rewordings
+    from saidwhen.language.text.readings import MAX_READINGS, rewordings
 
-    return rewordings(tuple(normalise(text, language)), text, language)
+    found = rewordings(tuple(normalise(text, language)), text, language)
+    # A store of format 1 has the units that the text gives before its conventions are rewritten.
+    earlier = tuple(chain.from_iterable(_in_context(text.split(), language, rewrite=False)))
+    return [*found[: MAX_READINGS - 1], earlier] if earlier and earlier not in found else found
+
+
+def _in_context(tokens: Sequence[str], language: str, *, rewrite: bool) -> list[Words]:
+    """Return each token's units. Each distinct token is read once, and a few again with their neighbours."""
+    distinct = set(tokens)
+    dependent = set(filter(_depends_on_context, distinct))
+    if rewrite and any(map(may_be_rewritten, dependent)):
+        return _in_context(rewritten(tokens, language), language, rewrite=False)
+    alone = dict(zip(distinct, map(_verbalised, distinct, repeat(language))))
+    units = list(map(alone.__getitem__, tokens))
+    done = 0
+    for at in compress(count(), map(dependent.__contains__, tokens)):
+        if at < done:
+            continue
+        if length := marker_length(tokens, at):
+            units[at : at + length] = [()] * length
+            done = at + length
+            continue
+        start = at - 1 if at > done and _is_cut(tokens[at - 1], tokens[at]) else at
+        text, end = _joined(tokens, start)
+        if language == "en" and "US" in text and any(near != near.upper() for near in tokens[max(at - 1, 0) : end + 1]):
+            text = _COUNTRY.sub("U.S.", text)
+        if text != tokens[at]:
+            units[start:end] = _shared(_verbalised(text, language), units[start:end])
+            done = end
+    return units
+
+
+@lru_cache(maxsize=_CACHED_TOKENS)
+def _verbalised(token: str, language: str) -> Words:
+    return spoken_units(without_markers(token.strip()), language)
+
+
+@lru_cache(maxsize=_CACHED_TOKENS)
+def _depends_on_context(token: str) -> bool:
+    """Return whether a token may open a marker, or may have to be read with the token before or after it."""
+    return not token[:1].isalpha() or may_be_rewritten(token) or _NOT_A_PLAIN_WORD.search(token) is not None
 
 
 def _is_cut(before: str, token: str) -> bool:
@@ -101,7 +130,7 @@ def _shared(units: Words, alone: list[Words]) -> list[Words]:
     shares = []
     for own in alone[:-1]:
         same = next((at for at, pair in enumerate(zip(own, units)) if pair[0] != pair[1]), len(own))
-        count = max(same, 1) if own else 0
-        shares.append(units[:count])
-        units = units[count:]
+        kept = max(same, 1) if own else 0
+        shares.append(units[:kept])
+        units = units[kept:]
     return [*shares, units]

@@ -1,4 +1,4 @@
-"""How units are said: by the user's lexicon, the built-in one, a known stem, the letters' names, or a guess."""
+"""How units are said: by the user's lexicon, the built-in one, a known stem, the letters' names, or the G2P model."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from saidwhen.core.phone_string import Sounds, to_sounds
 from saidwhen.language.lexicon import Lexicon, Variants, english
 from saidwhen.language.phone_sets import typed_pronunciation
 from saidwhen.language.text import acronyms
+from saidwhen.language.text.markers import UNKNOWN_WORD
 
 if TYPE_CHECKING:
     from saidwhen.language.g2p.model import G2P
@@ -26,9 +27,9 @@ class Pronouncer:
     def __init__(self, language: str = "en", lexicon: Lexicon | None = None, g2p: bytes | None = None) -> None:
         self.language = language
         self._lexicon = lexicon
-        self._own_guesser = g2p
+        self._own_g2p = g2p
         self._listed: dict[str, Variants] = {}
-        self._variants: dict[str, Variants] = {}
+        self._variants: dict[str, Variants] = {UNKNOWN_WORD: ()}
 
     @classmethod
     def stored(cls, language: str, lexicon: bytes | None = None, g2p: bytes | None = None) -> Pronouncer:
@@ -58,6 +59,18 @@ class Pronouncer:
         """Return up to n pronunciations with their probabilities, the likeliest first."""
         self._pronounce([unit])
         return list(self._variants[unit][:n])
+
+    def listed_variant(self, unit: str, number: int) -> Sounds:
+        """Return the pronunciation that a lattice means by `read(2)`, counting from 1, or else the likeliest.
+
+        A lexicon's variants keep their order in its file, unless it gives probabilities that order them otherwise.
+
+        >>> [Pronouncer().listed_variant("either", number) for number in (1, 2, 9)]
+        ['6Q4', '3Q4', '6Q4']
+        """
+        self._look_up([unit])
+        listed = self._listed[unit]
+        return listed[number - 1][0] if 1 <= number <= len(listed) else self.best([unit])[0]
 
     def _look_up(self, units: Iterable[str]) -> None:
         new = [unit for unit in dict.fromkeys(units) if unit not in self._listed]
@@ -91,7 +104,7 @@ class Pronouncer:
         return len(stem) > 2 and acronyms.chance_of_spelling(stem) > 0.6
 
     def _in_another_language(self, units: list[str]) -> dict[str, Variants]:
-        guessed = self._guess(units) if self._own_guesser else {}
+        guessed = self._guess(units) if self._own_g2p else {}
         return {unit: guessed.get(unit) or _as_letters(unit) for unit in units}
 
     def _guess(self, units: list[str]) -> dict[str, Variants]:
@@ -101,7 +114,7 @@ class Pronouncer:
     def _g2p(self) -> G2P:
         from saidwhen.language.g2p.model import G2P, shipped_guesser
 
-        return G2P.from_bytes(self._own_guesser) if self._own_guesser else shipped_guesser()
+        return G2P.from_bytes(self._own_g2p) if self._own_g2p else shipped_guesser()
 
 
 def _by_rank(variants: Sequence[Sounds]) -> Variants:

@@ -3,21 +3,35 @@
 import re
 from collections.abc import Sequence
 
-_SOUND = (
+#: The unit that stands in a transcript where the recogniser heard a word outside its vocabulary. It has no sounds.
+UNKNOWN_WORD = "<unk>"
+
+#: A pattern for the words by which subtitlers describe a sound.
+SOUND = (
     r"(?:applau\w+|laugh\w*|chuckl\w+|giggl\w+|music|inaudible|indistinct\w*|unintelligible|crosstalk|silence|noise"
     r"|cough\w*|sigh(?:s|ing)?|gasp\w*|groan\w*|grunt\w*|cheer(?:s|ing)|clapping|sobbing|screams|screaming|beep\w*"
     r"|clears|static|speaking in|speaks in)"
 )
 _MARKER = re.compile(
     r"<[^<>]*>|\[[^\[\]]*\]|\{[^{}]*\}|【[^【】]*】"
-    rf"|\((?i:(?:[a-z]+ ){{0,3}}{_SOUND}(?: [a-z]+){{0,3}})\)|\*(?i:{_SOUND})\*"
+    rf"|\((?i:(?:[a-z]+ ){{0,3}}{SOUND}(?: [a-z]+){{0,3}})\)|\*(?i:{SOUND})\*"
     r"|(?:(?<=[^\W\d])|(?<=[.']))\(\d\d?\)$"
     r"|^(?:%[A-Za-z_]{2,}|![A-Z_]{3,}|!(?:null|sil|sent_start|sent_end)|\++[A-Za-z_]+\++|\*[A-Z_]+\*|\#0|sil|SIL|sp|spn|SPN|NSN)"
     r"[.,?!]*$"
 )
 _CLOSER = {"[": "]", "(": ")", "{": "}", "<": ">"}
 #: A bracket that is not closed within this many tokens is taken for punctuation.
-_LONGEST = 12
+LONGEST_MARKER = 12
+_UNKNOWN = re.compile(r"[<\[](?:unk|oov)[>\]][.,?!]*", re.I)
+
+
+def is_unknown_word(token: str) -> bool:
+    """Return whether a token is a recogniser's mark for an out-of-vocabulary word, and not for noise or silence.
+
+    >>> [is_unknown_word(token) for token in ["<unk>", "[UNK],", "<sil>", "unk"]]
+    [True, True, False, False]
+    """
+    return _UNKNOWN.fullmatch(token) is not None
 
 
 def without_markers(token: str) -> str:
@@ -39,7 +53,7 @@ def marker_length(tokens: Sequence[str], at: int) -> int:
     closer = _CLOSER.get(first[:1])
     if closer is None or closer in first:
         return 0
-    for last in range(at + 1, min(at + _LONGEST, len(tokens))):
+    for last in range(at + 1, min(at + LONGEST_MARKER, len(tokens))):
         if first[0] in tokens[last]:
             break
         if closer in tokens[last]:

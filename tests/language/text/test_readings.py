@@ -7,7 +7,7 @@ from unicode_rbnf import FormatPurpose, RbnfEngine
 
 from saidwhen.language.normalise import normalise, readings
 from saidwhen.language.text.numbers.english_words import cardinal
-from saidwhen.language.text.query_variants import MAX_READINGS
+from saidwhen.language.text.readings import MAX_READINGS
 
 ENGLISH = RbnfEngine.for_language("en")
 
