@@ -25,6 +25,8 @@ class Method(ABC):
 
     #: `search` accepts a hit with at least this score.
     threshold: ClassVar[float] = 0.5
+    #: Whether `find` itself gives each place once where a recording has several transcripts.
+    merges_transcripts: ClassVar[bool] = False
 
     @property
     def greatest_score(self) -> float:

@@ -87,7 +87,7 @@ def test_sub_word_units_are_matched_by_their_phones(index, tmp_path):
 
 
 def test_pieces_of_spelling_are_matched_by_their_letters(index, tmp_path):
-    load_ctm(index, tmp_path, spoken("▁de car:0.5 b o n er", each=100), "pieces", language="mis", unit="word")
+    load_ctm(index, tmp_path, spoken("de car:0.5 b o n er", each=100), "pieces", language="mis", unit="word")
     slots = [(300, {"kitap": 1.0}), (300, {"+lar": 0.6, "+lik": 0.4}), (200, {"+ta": 1.0})]
     load_slots(index, tmp_path, slots, "morphs", language="mis", phones="lattice")
     assert found(index, "decarboner", "phones") == [(0, 600, 0.5)]
