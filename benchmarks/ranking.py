@@ -16,7 +16,7 @@ from saidwhen.evaluation.reference import read_rttm
 from saidwhen.evaluation.retrieval import mean_retrieval, retrieval
 from saidwhen.language.normalise import normalise
 from saidwhen.query.context import Context
-from saidwhen.query.ranking import MODELS, mentions_of, relevance
+from saidwhen.query.ranking import MODELS, frequencies_of, relevance
 from saidwhen.query.ranking.stems import Stems, stop_words
 
 
@@ -42,9 +42,8 @@ def mean_average_precisions(index: saidwhen.Index, corpus: str) -> dict[str, flo
     def work(context: Context) -> dict[str, float]:
         queries = defaultdict(list)
         for query, recordings in relevant.items():
-            mentions = mentions_of(context, query)
             for name, model in MODELS.items():
-                queries[name].append(retrieval(relevance(mentions, model, total), recordings))
+                queries[name].append(retrieval(relevance(frequencies_of(context, query, model), total), recordings))
         return {name: mean_retrieval(measures).average_precision for name, measures in queries.items()}
 
     total = len(index.list())

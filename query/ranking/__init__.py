@@ -7,21 +7,21 @@ A recording scores the sum, over the query's stems, of `ln(1 + tf) * ln(1 + N / 
 from __future__ import annotations
 
 import math
+from bisect import insort
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.errors import NotLoadedError, OptionError, QueryError
-from saidwhen.core.passage import NEVER, Passage
+from saidwhen.core.passage import Passage
 from saidwhen.core.results import Hit, Ranked
 from saidwhen.language.normalise import normalise
 from saidwhen.query.context import Context
 from saidwhen.query.grammar.syntax import MAX_LENGTH
 from saidwhen.query.hits import to_hit
 from saidwhen.query.phrase import Match, plain_phrase
+from saidwhen.query.ranking.mentions import Mention, mentions_of
 from saidwhen.query.ranking.stems import Stems, stop_words
-from saidwhen.store.protocol import BooleanQuery
 
 
 class Model(NamedTuple):
@@ -47,25 +47,17 @@ MODELS = {
 DEFAULT_MODEL = "all-cl-boost"
 MOMENTS = 3
 
-#: A slot is taken to reach no further than this from any of its words.
-_SLOT_REACH: Milliseconds = 2000
-_UNITS_AT_ONCE = 1000
+
+@dataclass(slots=True)
+class Frequency:
+    """A stem's `tf` in one transcript of a recording, and its likeliest few mentions there."""
+
+    tf: float = 0.0
+    best: list[Mention] = field(default_factory=list)
 
 
-class Mention(NamedTuple):
-    """A stem in one slot: its rank and summed posterior there, and its likeliest word with its passage and times."""
-
-    recording: str
-    rank: int
-    posterior: float
-    unit: str
-    passage: int
-    start: Milliseconds
-    end: Milliseconds
-
-
-#: For each stem of a query, its mentions by recording.
-Mentions = list[dict[str, list[Mention]]]
+#: For each stem of a query, its frequency in each recording that has any.
+Frequencies = list[dict[str, Frequency]]
 
 
 def rank(context: Context, words: str, model: str = DEFAULT_MODEL, limit: int | None = None) -> list[Ranked]:
@@ -75,61 +67,51 @@ def rank(context: Context, words: str, model: str = DEFAULT_MODEL, limit: int | 
         raise OptionError(f"there is no ranking model {model!r}: choose one of {', '.join(MODELS)}")
     if not context.has("word"):
         raise NotLoadedError("ranking needs words and this index holds only phones: load words too")
-    chosen, mentions, scope = MODELS[name], mentions_of(context, words), context.scope()
+    frequencies, scope = frequencies_of(context, words, MODELS[name]), context.scope()
     pieces = [piece for piece in context.snapshot.pieces() if scope.pieces is None or piece.id in scope.pieces]
-    scores = relevance(mentions, chosen, len({piece.recording for piece in pieces if piece.unit == "word"}))
+    scores = relevance(frequencies, len({piece.recording for piece in pieces if piece.unit == "word"}))
     ranked = sorted(scores, key=lambda recording: (-scores[recording], recording))[:limit]
-    shown = {recording: _moments(mentions, chosen, recording) for recording in ranked}
-    ids = sorted({mention.passage for moments in shown.values() for mention in moments})
-    passages = dict(zip(ids, context.passages(ids, graphs=False)))
-    return [
-        Ranked(recording, scores[recording], tuple(_hit(each, passages[each.passage]) for each in shown[recording]))
-        for recording in ranked
-    ]
+    shown = [mention for recording in ranked for mention in _moments(frequencies, recording)]
+    moments = defaultdict(list)
+    for mention, passage in zip(shown, context.passages([mention.passage for mention in shown], graphs=False)):
+        moments[mention.recording].append(_hit(mention, passage))
+    return [Ranked(recording, scores[recording], tuple(moments[recording])) for recording in ranked]
 
 
-def mentions_of(context: Context, words: str) -> Mentions:
-    """Return where each stem of a query may have been said."""
-    found = []
+def frequencies_of(context: Context, words: str, model: Model) -> Frequencies:
+    """Return the frequencies of a query's stems. Of a recording's transcripts, the one with the greatest counts."""
+    found: Frequencies = []
     for stems, family in _families(context, words):
-        by_recording = defaultdict(list)
-        for mention in _mentions(context, stems, family):
-            by_recording[mention.recording].append(mention)
-        found.append(dict(by_recording))
+        transcripts: dict[tuple[str, str], Frequency] = defaultdict(Frequency)
+        for mention in mentions_of(context, stems, family):
+            if weight := model.weight(mention):
+                frequency = transcripts[mention.recording, mention.transcript]
+                frequency.tf += weight
+                insort(frequency.best, mention, key=lambda each: -each.posterior)
+                del frequency.best[MOMENTS:]
+        rising = sorted(transcripts.items(), key=lambda item: item[1].tf)
+        found.append({recording: frequency for (recording, _), frequency in rising})
     return found
 
 
-def relevance(mentions: Mentions, model: Model, recordings: int) -> dict[str, float]:
+def relevance(frequencies: Frequencies, recordings: int) -> dict[str, float]:
     """Return the score of each recording that has any, among so many recordings."""
     scores: dict[str, float] = defaultdict(float)
-    for stem in mentions:
-        sums = {recording: math.fsum(map(model.weight, listed)) for recording, listed in stem.items()}
-        frequencies = {recording: frequency for recording, frequency in sums.items() if frequency}
-        for recording, frequency in frequencies.items():
-            scores[recording] += math.log1p(frequency) * math.log1p(recordings / len(frequencies))
+    for stem in frequencies:
+        for recording, frequency in stem.items():
+            scores[recording] += math.log1p(frequency.tf) * math.log1p(recordings / len(stem))
     return dict(scores)
 
 
-def _moments(mentions: Mentions, model: Model, recording: str) -> list[Mention]:
+def _moments(frequencies: Frequencies, recording: str) -> list[Mention]:
     """Return a recording's best mentions. The best of each stem comes before the second best of any."""
-    moments = []
-    for stem in mentions:
-        best = sorted(filter(model.weight, stem.get(recording, ())), key=lambda mention: -mention.posterior)[:MOMENTS]
-        moments += [(place, -mention.posterior, len(stem), mention) for place, mention in enumerate(best)]
+    moments = [
+        (place, -mention.posterior, len(stem), mention)
+        for stem in frequencies
+        if recording in stem
+        for place, mention in enumerate(stem[recording].best)
+    ]
     return [mention for *_, mention in sorted(moments)[:MOMENTS]]
-
-
-def merged_slot(stems: Sequence[str], posteriors: Sequence[float]) -> dict[str, tuple[int, float]]:
-    """Return the rank and the summed posterior of each stem in a slot. Of equals, the first given ranks first.
-
-    >>> merged_slot(Stems("en").of(["glass", "graphic", "graphics"]), [0.27, 0.22, 0.13])
-    {'graphic': (1, 0.35), 'glass': (2, 0.27)}
-    """
-    sums: dict[str, float] = defaultdict(float)
-    for stem, posterior in zip(stems, posteriors):
-        sums[stem] += posterior
-    ordered = sorted(sums, key=lambda stem: -sums[stem])
-    return {stem: (place, min(sums[stem], 1.0)) for place, stem in enumerate(ordered, 1)}
 
 
 def _hit(mention: Mention, passage: Passage) -> Hit:
@@ -147,56 +129,10 @@ def _families(context: Context, words: str) -> list[tuple[Stems, list[str]]]:
     plain_phrase(words, context.languages)
     stemmers = {language: Stems(language) for language in context.languages}
     units = [(language, unit) for language in stemmers for unit in dict.fromkeys(normalise(words, language))]
-    telling = [(language, unit) for language, unit in units if unit not in stop_words(language)]
-    stopped = {unit for _, unit in set(units).difference(telling)}
+    content = [(language, unit) for language, unit in units if unit not in stop_words(language)]
+    stopped = {unit for _, unit in set(units).difference(content)}
     families: list[tuple[Stems, list[str]]] = []
-    for language, unit in [pair for pair in telling if pair[1] not in stopped] or units:
+    for language, unit in [pair for pair in content if pair[1] not in stopped] or units:
         if not any(unit in family for _, family in families):
             families.append((stemmers[language], stemmers[language].family(unit, context.snapshot)))
     return families
-
-
-def _mentions(context: Context, stems: Stems, family: list[str]) -> Iterator[Mention]:
-    """Yield each slot that holds a word of a family, once."""
-    scope, members, [stem] = context.scope(), set(family), stems.of(family[:1])
-    groups = [tuple(family[low : low + _UNITS_AT_ONCE]) for low in range(0, len(family), _UNITS_AT_ONCE)]
-    narrowed = context.snapshot.retrieve([BooleanQuery(scope, units=(group,)) for group in groups])
-    seen: set[tuple[int, int]] = set()
-    for passage in context.passages(sorted({number for ids in narrowed for number in ids}), graphs=True):
-        owned = passage.owned()
-        for row in [row for row, unit in enumerate(owned.unit) if unit in members]:
-            slot, start = int(owned.slot[row]), int(owned.start[row])
-            if (passage.piece, slot) in seen:
-                continue
-            seen.add((passage.piece, slot))
-            rivals = _slot(context, passage, slot, start)
-            place, posterior = merged_slot(
-                stems.of([each.unit for each in rivals]), [each.posterior for each in rivals]
-            )[stem]
-            best = next(each for each in rivals if each.unit in members)
-            if scope.speakers is None or best.passage.speaker_at(best.start) in scope.speakers:
-                yield Mention(passage.recording, place, posterior, best.unit, best.passage.id, best.start, best.end)
-
-
-class _Rival(NamedTuple):
-    rank: int
-    unit: str
-    posterior: float
-    start: Milliseconds
-    end: Milliseconds
-    passage: Passage
-
-
-def _slot(context: Context, passage: Passage, slot: int, near: Milliseconds) -> list[_Rival]:
-    """Return all the words in a slot by rank, also those that the passage before or after owns."""
-    beside = []
-    if passage.graph is not None:
-        beside += [passage.id - 1] * (passage.begin > 0 and near - passage.begin < _SLOT_REACH)
-        beside += [passage.id + 1] * (passage.until != NEVER and passage.until - near < _SLOT_REACH)
-    rivals = []
-    for each in passage, *context.passages(beside, graphs=True):
-        shown = each.occurrences()
-        for row in ((shown.slot == slot) & each.owns(shown.start)).nonzero()[0].tolist():
-            times = int(shown.start[row]), int(shown.end[row])
-            rivals.append(_Rival(int(shown.rank[row]), shown.unit[row], float(shown.posterior[row]), *times, each))
-    return sorted(rivals, key=lambda rival: rival.rank)

@@ -7,6 +7,7 @@ import pytest
 from saidwhen import OptionError, QueryError, Word
 from saidwhen.core.speech import Alternative
 from saidwhen.query.ranking import MODELS
+from tests.support.subwords import load_slots
 
 STEMS = {"graphic": "graphic", "graphics": "graphic", "glass": "glass", "glasses": "glass", "screen": "screen"}
 
@@ -30,6 +31,32 @@ def test_the_words_of_a_stem_add_up_in_their_slot_and_are_ranked_again(index):
     assert frequencies("graphics") == pytest.approx([1, 1, 0.35, 0.35, 3.5], abs=1e-3)
     assert [index.rank(word)[0].moments[0].via for word in ("glass", "graphic")] == ["exact", "lattice"]
     assert frequencies("glasses") == pytest.approx([0, 1, 0, 0.27, 2.43], abs=1e-3)
+
+
+def test_the_empty_word_takes_a_rank(index, tmp_path):
+    load_slots(index, tmp_path, [(400, {"the": 1.0}), (400, {"": 0.999, "budget": 0.001})], "faint")
+    load_slots(index, tmp_path, [(400, {"": 0.4, "budget": 0.3, "budgets": 0.25, "bucket": 0.05})], "merged")
+    load_slots(index, tmp_path, [(400, {"": 0.6, "budget": 0.2, "budgets": 0.15, "bucket": 0.05})], "outranked")
+    index.load_words("unsure", [("budget", 0, 1, 0.2)])
+
+    def recordings(model):
+        return sorted(each.recording for each in index.rank("budget", model=model))
+
+    assert recordings("1-best-tf") == recordings("1-best-cl") == ["merged", "unsure"]
+    assert recordings("all-tf") == ["faint", "merged", "outranked", "unsure"]
+
+
+def test_a_second_transcript_doubles_nothing(index):
+    for name in "one", "two":
+        index.load_words(name, [("budget", 0, 1, 0.9), ("budget", 1, 2, 0.8)])
+    index.load_words("three", [("cut", 0, 1, 0.9)])
+    alone = index.rank("budget")
+    index.load_words("one", [("budget", 0, 1.1, 0.9), ("bucket", 1.1, 2, 0.8)], transcript="other")
+    index.load_words("three", [("cut", 0, 1, 0.9)], transcript="other")
+    assert [(each.recording, each.score, len(each.moments)) for each in index.rank("budget")] == [
+        (each.recording, each.score, 2) for each in alone
+    ]
+    assert [each.recording for each in index.rank("bucket")] == ["one"]
 
 
 def test_every_model_agrees_with_brute_force_across_passages(index):
