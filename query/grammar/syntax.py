@@ -102,7 +102,7 @@ def parse(text: str) -> Expression:
             return Words(" ".join(words), (Part("text", " ".join(words)),))
         raise error_at(text, error.at, error.cause) from None
     if len(phrases_in(expression)) > MAX_PHRASES:
-        raise QueryError(f"the query has more than {MAX_PHRASES} phrases: put them in a list for `saidwhen detect`")
+        raise QueryError(f"the query has more than {MAX_PHRASES} phrases: put them in a list for 'saidwhen detect'")
     return expression
 
 

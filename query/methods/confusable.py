@@ -40,7 +40,7 @@ class Confusable(Batched):
     def find_batch(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> list[list[Match]]:
         if not context.has("word"):
             raise NotLoadedError(
-                "this index holds only phones: add words with `saidwhen load`, or use --method sequences"
+                "this index holds only phones: add words with 'saidwhen load', or use --method sequences"
             )
         known = known_words(context, phrases) if self.expand == "unknown" else set()
         guesses = [[] if is_known(phrase, known) else self._guesses(context, phrase, known) for phrase in phrases]
@@ -62,7 +62,8 @@ class Confusable(Batched):
                 ]
                 ways = sorted(ways)[: self.phrases]
             for way in () if known.issuperset(reading) else ways:
-                guesses[way.words] = min(way, guesses.get(way.words, way))
+                if way.words != reading or self.expand == "all":  # a faint word takes no share from its sound-alikes
+                    guesses[way.words] = min(way, guesses.get(way.words, way))
         best = sorted(guesses.values())[: self.phrases]
         context.note(
             f"'{phrase.text}' may be written as: {', '.join(' '.join(guess.words) for guess in best) or 'nothing'}"

@@ -42,17 +42,19 @@ class Network(Batched):
 
     def find_batch(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> list[list[Match]]:
         known, index = known_words(context, phrases), PhoneIndex(context, self.source, lattices=False)
-        plain = [[one for one in phrase.readings if known.issuperset(one)] for phrase in phrases]
+        indexed = known_words(context, phrases, least=0)
+        plain = [[one for one in phrase.readings if indexed.issuperset(one)] for phrase in phrases]
         mixed = [
-            [] if is_known(phrase, known) else [one for one in phrase.readings if one not in some]
-            for phrase, some in zip(phrases, plain)
+            [] if is_known(phrase, known) else [one for one in phrase.readings if not known.issuperset(one)]
+            for phrase in phrases
         ]
         found = self._plain(context, list(dict.fromkeys(chain(*plain))), limit)
         readings = MixedReadings(context, index, list(chain(*mixed)), known, _ms(self.phone_gap))
         for reading, spans in readings.spans(self.candidates, self._spans).items():
-            found[reading] = list(joined(spans, _ms(self.word_gap), "network phones"))
+            found[reading] = [*found.get(reading, ()), *joined(spans, _ms(self.word_gap), "network phones")]
         return [
-            distinct([match for one in some + others for match in found[one]]) for some, others in zip(plain, mixed)
+            distinct([match for one in dict.fromkeys(some + others) for match in found[one]])
+            for some, others in zip(plain, mixed)
         ]
 
     def _spans(self, passage: Passage, word: str) -> list[Span]:

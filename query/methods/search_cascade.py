@@ -17,11 +17,11 @@ from saidwhen.query.subwords.vocabulary import as_words
 class SearchCascade(Phones):
     """`Cw`, or `Cp ** (1 / phones)` if the words return nothing (Saraclar and Sproat 2004, 3.4).
 
-    Matches in the words that score under `floor` are kept, but count as nothing returned.
+    Only a match that reaches the threshold `floor` counts as returned. Fainter ones are kept beside the phones' hits.
     """
 
     normalise: bool = True
-    floor: float = 0.0
+    floor: float = Phones.threshold
 
     def find_batch(self, context: Context, phrases: Sequence[Phrase], limit: int | None) -> list[list[Match]]:
         words = as_words(context, phrases, limit)

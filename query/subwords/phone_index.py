@@ -24,6 +24,8 @@ from saidwhen.query.subwords.phonestring import PhoneString
 from saidwhen.store.protocol import BooleanQuery
 
 K = TypeVar("K", bound=Hashable)
+#: Says whether some sounds, found at an offset of a string of phones, are a match.
+Check = Callable[[PhoneString, int, Sounds], bool]
 
 #: Passages are indexed by trigrams, so fewer phones than this could only be found by reading them all.
 FEWEST_PHONES = 3
@@ -65,12 +67,12 @@ class PhoneIndex:
         recognised = any(total.unit == "phone" and not total.derived for total in totals)
         if source == "recogniser" and not recognised:
             raise NotLoadedError(
-                "this index holds no phone recogniser's output: add it with `saidwhen load FILE --unit phone`, "
+                "this index holds no phone recogniser's output: add it with 'saidwhen load FILE --unit phone', "
                 "or use the option source=words"
             )
         if source == "words" and not context.has("word"):
             raise NotLoadedError(
-                "this index holds no words: add them with `saidwhen load`, or use the option source=all"
+                "this index holds no words: add them with 'saidwhen load', or use the option source=all"
             )
         self._context, self._lattices = context, lattices
         self._recognised = recognised and source != "words"
@@ -123,19 +125,22 @@ class PhoneIndex:
         self,
         pronunciations: Collection[Sounds],
         via: str,
-        keep: Callable[[PhoneString, int, Sounds], bool] | None = None,
+        keep: Mapping[Unit, Check] | None = None,
     ) -> dict[Sounds, list[Match]]:
-        """Return the exact matches of pronunciations, scored by their posterior. `keep` can veto one on a best path."""
+        """Return the exact matches of pronunciations, scored by their posterior.
+
+        `keep` has, for the passages of each unit, a check that a match on the best path must pass.
+        """
         found: dict[Sounds, list[list[Match]]] = {sounds: [] for sounds in pronunciations}
         for unit in self.units:
-            wanted = self.holding(found, unit)
+            wanted, check = self.holding(found, unit), keep[unit] if keep else None
             # A graph's matches at one place are its rival paths, and add up; other sources repeat them.
             lists: dict[tuple[Sounds, bool, bool], list[Match]] = defaultdict(list)
             for batch in self.visit(wanted, unit):
                 for passage, keys in batch:
                     derived = self._derived and self.pieces.of(passage).derived
                     linked = passage.graph is not None
-                    pairs = self._in_graph(passage, keys, via) if linked else self._on_path(passage, keys, via, keep)
+                    pairs = self._in_graph(passage, keys, via) if linked else self._on_path(passage, keys, via, check)
                     for sounds, match in pairs:
                         lists[sounds, derived, linked].append(match)
             for (sounds, _, linked), matches in lists.items():
@@ -145,14 +150,14 @@ class PhoneIndex:
         return {sounds: lists[0] if len(lists) == 1 else best_of(lists) for sounds, lists in found.items()}
 
     def _on_path(
-        self, passage: Passage, keys: list[Sounds], via: str, keep: Callable[[PhoneString, int, Sounds], bool] | None
+        self, passage: Passage, keys: list[Sounds], via: str, check: Check | None
     ) -> Iterator[tuple[Sounds, Match]]:
         string = PhoneString(passage)
         if longest := max(map(len, filter(string.cuts_short, keys)), default=0):
             string = PhoneString(*self._context.widened([passage], longest, graphs=False))
         for sounds in keys:
             for at in string.offsets(sounds):
-                if keep is None or keep(string, at, sounds):
+                if check is None or check(string, at, sounds):
                     yield sounds, Match(string.passage, *string.measure(at, len(sounds)), via)
 
     def _in_graph(self, passage: Passage, keys: list[Sounds], via: str) -> Iterator[tuple[Sounds, Match]]:

@@ -47,6 +47,12 @@ class PhoneString:
         first, last = self._row(at), self._row(at + size - 1)
         return "".join(self.passage.path.sounds[first : last + 1]), at - self._offsets[first]
 
+    def on_token_boundaries(self, at: int, size: int) -> bool:
+        """Return whether a stretch begins where a written token does, and ends where one does."""
+        path, first, last = self.passage.path, self._row(at), self._row(at + size - 1)
+        whole = at == self._offsets[first] and at + size == self._offsets[last] + len(path.sounds[last])
+        return whole and not any(path.flags[row] & CONTINUES for row in (first, last + 1) if row < len(path))
+
     def measure(self, at: int, size: int) -> tuple[Milliseconds, Milliseconds, float]:
         """Return a stretch's start, its end and the product of the confidences of the tokens that it touches."""
         first, last = self._row(at), self._row(at + size - 1)

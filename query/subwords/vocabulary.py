@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from saidwhen.core.phone_string import Sounds
@@ -12,19 +12,28 @@ from saidwhen.query.exact import on_any_path
 from saidwhen.query.phrase import Match, Phrase, Reading, typed_sounds
 from saidwhen.scoring.formulas import pronunciation_weights
 
+#: A word counts as written by the recogniser from this expected count, the lowest score that any of the papers' methods
+#: accepts here. A fainter word can give no accepted hit, so it must not stop the search for what sounds like it.
+LEAST_KNOWN_COUNT = 0.1
 #: The combinations of its words' pronunciations that are kept for one reading, as a multiple of those for one word.
 _COMBINATIONS = 2
 
 
-def known_words(context: Context, phrases: Iterable[Phrase]) -> set[str]:
-    """Return the words of some phrases that are in the recogniser's lexicon, if one was loaded, or in the index."""
+def known_words(context: Context, phrases: Iterable[Phrase], least: float = LEAST_KNOWN_COUNT) -> set[str]:
+    """Return the in-vocabulary words of some phrases: those in the recogniser's lexicon, or that it wrote."""
     if not context.has("word"):
         return set()
     items = {item for phrase in phrases for reading in phrase.readings for item in reading}
     words = {item for item in items if typed_sounds(item) is None}
     lexicon = context.pronouncer().vocabulary if "lexicon" in context.snapshot.models else None
     listed = {word for word in words if word in lexicon} if lexicon else set()
-    return listed.union(context.snapshot.expected(words - listed) if words - listed else ())
+    return listed | written_words(context, words - listed, least)
+
+
+def written_words(context: Context, words: Collection[str], least: float = LEAST_KNOWN_COUNT) -> set[str]:
+    """Return those of some words whose expected count in the word index is at least `least`."""
+    counts = context.snapshot.expected(words) if words and context.has("word") else {}
+    return {word for word, count in counts.items() if count >= least}
 
 
 def is_known(phrase: Phrase, known: set[str]) -> bool:
@@ -62,7 +71,7 @@ def pronunciations(
     ]
     items = list(dict.fromkeys(item for reading, _ in readings for item in reading))
     words = [item for item in items if typed_sounds(item) is None]
-    indexed = context.snapshot.expected(words) if words and count > 1 and context.has("word") else {}
+    indexed = written_words(context, words) if count > 1 else set()
     for language in context.languages if items else ():
         pronouncer = context.pronouncer(language)
         pronouncer.best(words)

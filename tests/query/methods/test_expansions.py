@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from saidwhen.core.errors import NotLoadedError, OptionError
 from saidwhen.core.phone_string import to_phones, to_sounds
 from saidwhen.language.particles import Particles
+from saidwhen.language.pronounce import Pronouncer
 from saidwhen.query.methods import METHODS
 from saidwhen.query.methods.sequences import windows
 from tests.support.subwords import LETTERS, found, load_ctm, load_slots, on_path, scratch_index, spoken
@@ -104,6 +105,35 @@ def test_particles_do_not_match_inside_other_particles(index, tmp_path):
     assert len(found(index, "kalevi", "phones")) == 3
 
 
+def test_a_particle_recognisers_boundaries_count(index, tmp_path):
+    whole, begins_inside, ends_inside = "B_L_AE K_F IY_T", "S_B_L AE_K F_IY_T", "B_L_AE K_F IY_T_ER"
+    load_ctm(index, tmp_path, spoken(f"{whole} 1100 {begins_inside} 1100 {ends_inside}", each=300), unit="phone")
+    assert found(index, BLACKFEET, "particles") == [(0, 900, 1.0)]
+    assert len(found(index, BLACKFEET, "phones")) == 3
+
+
+@pytest.mark.parametrize(
+    "method", ["phones", "confusable", "search-cascade", "vocabulary-cascade", "network", "fusion"]
+)
+def test_one_faint_arc_does_not_hide_what_sounds_like_its_word(index, tmp_path, method):
+    load_ctm(index, tmp_path, spoken("the black feet"))
+    before = index.search("blackfeet", method=method)
+    load_slots(index, tmp_path, [(400, {"tribe": 0.999999, "blackfeet": 0.000001})], "other")
+    assert len(index.search("blackfeet", method="lattice")) == 1
+    after = index.search("blackfeet", method=method)
+    assert (after[0].heard, after[0].score) == ("black feet", pytest.approx(before[0].score, abs=0.01))
+    assert after[0].accepted
+
+
+def test_one_faint_arc_leaves_a_word_all_its_guessed_pronunciations(index, tmp_path):
+    guesses = [sounds for sounds, _ in Pronouncer().variants("zorbathia", 6)]
+    other = next(sounds for sounds in guesses if guesses[0] not in sounds)
+    load_ctm(index, tmp_path, spoken(" ".join(to_phones(other)), each=50), unit="phone")
+    before = found(index, "zorbathia", "phones")
+    load_slots(index, tmp_path, [(400, {"tribe": 0.999999, "zorbathia": 0.000001})], "other")
+    assert found(index, "zorbathia", "phones") == before != []
+
+
 def test_fusion_adds_both_expansions_for_unknown_words_only(index, tmp_path):
     load_ctm(index, tmp_path, spoken("black feet:0.8 900 stair:0.5 900 stare"))
     [(*_, sequences)], [(*_, confusable)] = (
@@ -147,7 +177,7 @@ def test_every_method_keeps_to_one_speaker(index):
 
 def test_a_phone_recogniser_alone_can_be_searched(index, tmp_path):
     load_ctm(index, tmp_path, spoken("DH AH B L AE K F IY T", each=50), unit="phone")
-    for method in set(SUBWORD) - {"confusable", "particles", "fusion"}:
+    for method in set(SUBWORD) - {"confusable", "fusion"}:
         assert found(index, "black feet", method) == [(100, 450, 1.0)], method
     with pytest.raises(NotLoadedError, match="saidwhen load"):
         index.train("particles")
