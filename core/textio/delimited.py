@@ -120,7 +120,7 @@ def table_rows(source: Source, header: Header) -> Iterator[Row]:
     number, line = next((row for row in lines if row[1].strip().encode("ascii", "ignore") == wanted), (0, header.line))
     names = split(line.removeprefix("#").removeprefix(";;"), header.delimiter)
     yield number, names
-    for number, line in lines:
+    for number, line in _tabbed_records(lines, len(names)) if header.delimiter == "\t" else lines:
         line = line.replace("\xa0", " ") if header.delimiter else line
         if header.delimiter is None:
             fields = line.split(None, len(names) - 1)
@@ -131,6 +131,27 @@ def table_rows(source: Source, header: Header) -> Iterator[Row]:
         fields = [field.strip() for field in fields]
         if any(fields) and fields != names and not (line.startswith(("#", _FENCE)) and not any(fields[1:])):
             yield number, fields + [""] * (len(names) - len(fields))
+
+
+def _tabbed_records(lines: Iterator[tuple[int, str]], width: int) -> Iterator[tuple[int, str]]:
+    """Join the lines of a quoted cell. Between tabs a quote may be mere text, so they must make just one row."""
+    held: list[tuple[int, str]] = []
+    tabs = 0
+    for number, line in lines:
+        tabs += line.count("\t")
+        if held and tabs >= width:
+            yield from held
+            held = []
+        if held:
+            held.append((number, line))
+            if line.count('"') % 2:
+                yield held[0][0], " ".join(text for _, text in held)
+                held = []
+        elif line.count('"') % 2 and line.rpartition("\t")[2].startswith('"'):
+            held, tabs = [(number, line)], line.count("\t")
+        else:
+            yield number, line
+    yield from held
 
 
 def _whole_record(source: Source, line: str, number: int, lines: Iterator[tuple[int, str]], delimiter: str) -> str:

@@ -9,6 +9,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Callable
+from typing import cast
 
 from saidwhen.core.errors import InputError, OptionError
 
@@ -31,6 +32,7 @@ _LEGACY += ["gb18030", "big5", "cp932", "euc_jp", "cp949", "mac_roman", "cp850"]
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,20}m")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _HIGH_RUN = re.compile(rb"([A-Za-z]?)([\x80-\xff]+)(?=([A-Za-z]?))")
+_UTF8_ACCENTS = re.compile(rb"(?:[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf])+")
 _NOT_WESTERN = re.compile(r"\ufffd|[a-z][^\x00-\x7fß-ÿœšž’‘´·–—…“”«»\xa0\xad][a-z]|[ƒ†‡ˆ‰˜¤¦¨¬¯¸¹³]")
 
 
@@ -68,6 +70,25 @@ def decompress(data: bytes, name: str) -> bytes:
     if not data:
         raise InputError(name, "the file is empty: check the program that wrote it")
     return data
+
+
+def unzipped(data: bytes, member: str, name: str) -> bytes | None:
+    """Return one file of a zip archive, within `MAX_BYTES`; None if this is no archive or has no such file."""
+    import zipfile
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        entry = archive.getinfo(member)
+    except (zipfile.BadZipFile, KeyError, ValueError, OSError, NotImplementedError):
+        return None
+    if entry.file_size > MAX_BYTES:
+        raise _too_large(name)
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # Others unpack in one unbounded step.
+        return None
+    try:
+        return _inflated(lambda _: cast(io.BufferedIOBase, archive.open(entry)), b"", name)
+    except (zipfile.BadZipFile, RuntimeError, ValueError) as error:
+        raise InputError(name, "the zipped file is damaged or has a password: save it again") from error
 
 
 def _drained(pipe: io.BufferedIOBase, name: str) -> bytes:
@@ -180,12 +201,20 @@ def plain_text(text: str) -> str:
 def _guessed(data: bytes, warn: Warn) -> str:
     text = data.decode("utf-8", "replace")
     broken = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken:
+    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken or _has_utf8_words(data):
         warn(f"{broken} of the bytes are not valid UTF-8, so those were read as cp1252, which is a guess")
         return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     encoding = _legacy_encoding(b"\n".join([line for line in data.splitlines() if not line.isascii()][:2000])[:100_000])
     warn(f"the text is not UTF-8, so it was read as {encoding}, which is a guess: if words look wrong, give --encoding")
     return data.decode(encoding, "replace")
+
+
+def _has_utf8_words(data: bytes) -> bool:
+    """Say whether text with few accents is UTF-8 but for stray bytes. Other encodings rarely form such by chance."""
+    runs = _HIGH_RUN.findall(data, 0, _STEP)
+    broken = [run for _, run, _ in runs if "\ufffd" in run.decode("utf-8", "replace")]
+    accents = sum(bool(before or after) and _UTF8_ACCENTS.fullmatch(run) is not None for before, run, after in runs)
+    return all(len(run) <= 3 for run in broken) and 0 < len(broken) <= 3 * accents
 
 
 def _legacy_encoding(sample: bytes) -> str:

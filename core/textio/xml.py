@@ -1,4 +1,4 @@
-"""NIST's XML files as elements that know their line. Entities are never expanded, and nothing else is fetched."""
+"""XML files as elements that know their line. Entities are never expanded, and nothing else is fetched."""
 
 from __future__ import annotations
 
@@ -12,13 +12,17 @@ from xml.parsers import expat
 
 from saidwhen.core.errors import InputError, OptionError
 from saidwhen.core.textio.files import Warn, check_encoding, decode, read_bytes
+from saidwhen.core.textio.source import Source
 
 Path = str | PathLike[str]
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _OWN_ENCODING = re.compile(rb"""<kwlist[^>]*encoding\s*=\s*["'](GB2312)""", re.IGNORECASE)
 _START = re.compile(r"\s*<(\?xml|!|(?:kwlist|kwslist|ecf|termlist|stdlist)[\s>/])")
-_DEEPEST = 20
+_ROOT = re.compile(
+    r"(?:\s|<\?[^>]*+>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[[^\]]*+\]\s*+)?>)*+<(?:[\w.-]++:)?([\w.-]++)", re.S
+)
+_DEEPEST = 100
 
 
 @dataclass(slots=True)
@@ -39,6 +43,15 @@ class Element:
     def all(self, *tags: str) -> Iterator[Element]:
         """Yield the children with any of some tags."""
         return (child for child in self.children if child.tag in tags)
+
+    def below(self, *tags: str) -> Iterator[Element]:
+        """Yield the outermost elements with any of some tags, however deep they lie."""
+        for child in self.children:
+            yield from [child] if child.tag in tags else child.below(*tags)
+
+    def whole_text(self) -> str:
+        """Return all the text inside an element of a `mixed` document."""
+        return self.text + "".join(child.whole_text() for child in self.children)
 
     def text_of(self, *tags: str) -> str:
         """Return the text of the first child with one of some tags, with single spaces."""
@@ -103,8 +116,22 @@ def is_markup(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def parse(text: str, source: str, roots: tuple[str, ...], kind: str) -> Element:
-    """Return the root of a document, which must have one of some tags. `kind` says what was expected, for errors."""
+def root_tag(source: Source) -> str | None:
+    """Return the tag that a file begins with, without its prefix, if it is XML."""
+    found = _ROOT.match(source.head)
+    return found[1] if found else None
+
+
+def parse_source(source: Source, roots: tuple[str, ...], kind: str) -> Element:
+    """Return the root of a file of speech, as a `mixed` document."""
+    return parse(document_text(source.data, source.name, source.encoding, source.warn), source.name, roots, kind, True)
+
+
+def parse(text: str, source: str, roots: tuple[str, ...], kind: str, mixed: bool = False) -> Element:
+    """Return the root of a document, which must have one of some tags. `kind` says what was expected, for errors.
+
+    In a `mixed` document, names lose their prefixes, and each run of text is a child with an empty tag.
+    """
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     body = text.lstrip()
@@ -112,6 +139,9 @@ def parse(text: str, source: str, roots: tuple[str, ...], kind: str) -> Element:
     inside = [Element(source, 0, "", {})]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        if mixed:
+            tag = tag.rpartition(":")[2]
+            attributes = {name.rpartition(":")[2]: value for name, value in attributes.items()}
         element = Element(source, parser.CurrentLineNumber + skipped, tag, attributes)
         if len(inside) == 1 and tag not in roots:
             raise element.error(f"this is a <{tag[:40]}>, not {kind}: give a file that begins with <{roots[0]}>")
@@ -121,7 +151,10 @@ def parse(text: str, source: str, roots: tuple[str, ...], kind: str) -> Element:
         inside.append(element)
 
     def characters(data: str) -> None:
-        inside[-1].text += data.strip() if inside[-1].children else data
+        if mixed:
+            inside[-1].children.append(Element(source, inside[-1].line, "", {}, data))
+        else:
+            inside[-1].text += data.strip() if inside[-1].children else data
 
     def entity(name: str, *_: object) -> None:
         cause = f"the XML entity {name[:40]!r} is never expanded: write its text out and remove the DOCTYPE"

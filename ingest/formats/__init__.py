@@ -13,33 +13,57 @@ from types import ModuleType
 from saidwhen.core.errors import OptionError, UnknownFormatError
 from saidwhen.core.speech import Lattice, Transcript
 from saidwhen.core.textio.source import Source
-from saidwhen.ingest.formats import ctm, rttm, slf, srilm_mesh, stm, table, textgrid, vendors
+from saidwhen.ingest.formats import (
+    chat,
+    ctm,
+    elan,
+    rttm,
+    slf,
+    sphinx_lattice,
+    srilm_mesh,
+    stm,
+    table,
+    textgrid,
+    vendors,
+)
+from saidwhen.ingest.formats.documents import timed_text, web_page
+from saidwhen.ingest.formats.documents.docx import word_text
 from saidwhen.ingest.formats.kaldi import lattice as kaldi_lattice
 from saidwhen.ingest.formats.kaldi import sausage as kaldi_sausage
-from saidwhen.ingest.formats.subtitles import srt, webvtt
+from saidwhen.ingest.formats.subtitles import lrc, srt, ttml, webvtt, youtube
 from saidwhen.ingest.options import ReadOptions
 from saidwhen.ingest.transcript.repair import repair
 
 # In the order in which they are tried. SLF comes in thousands of files, and some JSON is not text to those after it.
 _MODULES = (
     slf,
+    youtube,
     *vendors.JSON_FORMATS,
     kaldi_lattice,
     kaldi_sausage,
+    sphinx_lattice,
     textgrid,
+    elan,
+    chat,
+    ttml,
+    web_page,
     webvtt,
     srt,
+    lrc,
     srilm_mesh,
     rttm,
     table,
     stm,
     ctm,
+    timed_text,
 )
 
 FORMATS: dict[str, ModuleType] = {module.NAME: module for module in _MODULES}
 
 _ALIASES = {"htk": "slf", "htk-slf": "slf", "kaldi": "kaldi-lattice", "vtt": "webvtt", "praat": "textgrid"}
 _ALIASES |= {"csv": "table", "tsv": "table", "jsonl": "table", "sausage": "kaldi-sausage", "mesh": "srilm-mesh"}
+_ALIASES |= {"dfxp": "ttml", "eaf": "elan", "cha": "chat", "txt": "text", "docx": "text"}
+_ALIASES |= dict.fromkeys(("json3", "srv1", "srv2", "srv3"), "youtube")
 
 
 def format_named(name: str) -> ModuleType:
@@ -65,6 +89,8 @@ def _why_unknown(source: Source) -> str:
         return cause
     if not source.head.strip():
         return "the file is blank: check the program that wrote it"
+    if word_text(source):
+        return "this document is no transcript with a time before each turn: if it is one, give --format text"
     if source.data.startswith(b"PK\3\4"):
         return "this is a zip archive, a workbook or a document: unpack it, or save it as CSV or subtitles"
     if not source.first_lines:
@@ -73,7 +99,7 @@ def _why_unknown(source: Source) -> str:
 
 
 def read_speech(source: Source, options: ReadOptions) -> Iterator[Transcript | Lattice]:
-    """Yield the transcripts, mended, and the lattices of a file in any format."""
+    """Yield the transcripts, repaired, and the lattices of a file in any format."""
     empty = True
     for speech in FORMATS[detect_format(source, options)].read(source, options):
         if options.unit or options.language:

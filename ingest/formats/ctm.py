@@ -167,7 +167,9 @@ def _channels(source: Source) -> _Channels:
 
 def _word(source: Source, line: int, fields: Fields) -> Word | None:
     if len(fields) < 5:
-        cause = "a CTM line is 'recording channel start duration word [confidence]', and this one is cut short: mend it"
+        cause = (
+            "a CTM line is 'recording channel start duration word [confidence]', and this one is cut short: correct it"
+        )
         raise source.error(cause, line)
     text, confidence, kind, speaker = [*fields[4:8], "", "", ""][:4]
     if text.upper() in _BLOCK_MARKS:

@@ -96,7 +96,9 @@ def _parse_leniently(source: Source, text: str, at: int) -> list[Any]:
             if error.msg.startswith("Unterminated") or _LAST_BIT.fullmatch(text, error.pos):
                 cause = "the JSON stops short, so the file is incomplete: fetch or write it again"
                 raise _broken(source, text, cause, text.rstrip().count("\n") + 1) from error
-            cause = f"the JSON is broken at column {error.colno} ({error.msg.lower()}): mend it or fetch the file again"
+            cause = (
+                f"the JSON is broken at column {error.colno} ({error.msg.lower()}): correct it or fetch the file again"
+            )
             raise _broken(source, text, cause, error.lineno) from error
         except (ValueError, RecursionError) as error:
             raise _broken(source, text, "the JSON holds a value too long or too deep to read") from error

@@ -69,7 +69,9 @@ def _lexemes(source: Source) -> Iterator[Row]:
     for line, fields in delimited.rows(source, _fits):
         kind = fields[0].upper()
         if kind not in _TYPES:
-            raise source.error(f"{quoted(fields[0])} is not a type of RTTM line, such as LEXEME: mend the line", line)
+            raise source.error(
+                f"{quoted(fields[0])} is not a type of RTTM line, such as LEXEME: correct the line", line
+            )
         if kind == "LEXEME":
             if len(fields) < 6:
                 raise source.error("the line is cut short of 'LEXEME recording channel start duration word'", line)

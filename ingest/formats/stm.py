@@ -56,7 +56,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     channels: dict[tuple[str, str], list[Word]] = {}
     for line, fields in delimited.rows(source, _fits):
         if len(fields) < 5:
-            raise source.error("the line is cut short of 'recording channel speaker start end text': mend it", line)
+            raise source.error("the line is cut short of 'recording channel speaker start end text': correct it", line)
         start, end = values.seconds(source, fields[3], "start", line), values.seconds(source, fields[4], "end", line)
         tokens = _LABELS.sub("", " ".join(fields[5:])).split()
         if tokens and tokens[0].lower() not in _UNSCORED:

@@ -1,22 +1,18 @@
 """Praat's TextGrids, long or short.
 
-Both forms are the same series of strings and numbers, to which the long one adds names. An interval tier holds phones
-or words if its name says so, with any rest of the name as the speaker (`Ann - words`). With no tier of words, the
-other tiers are taken as what the speakers that they are named after said.
+Both forms are the same series of strings and numbers, to which the long one adds names.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from saidwhen.core.limits import LATEST
-from saidwhen.core.speech import Transcript, Unit, Word
+from saidwhen.core.speech import Transcript, Word
 from saidwhen.core.textio.source import Source, quoted
 from saidwhen.core.textio.values import to_number
-from saidwhen.ingest.formats.speaker_turns import in_turns
-from saidwhen.ingest.formats.unit_detection import guess_unit
+from saidwhen.ingest.formats.tiers import Tier, named_tier, tier_transcripts
 from saidwhen.ingest.options import ReadOptions
 
 NAME = "textgrid"
@@ -24,21 +20,6 @@ NAME = "textgrid"
 _VALUE = re.compile(r'"((?:[^"]++|"")*+)("?)|(?<![^\s=])([-+]?(?:[.\d][-+.,\de]*+|nan))(?![^\s!])|![^\n]*+', re.I)
 _OPENING = re.compile(r'file\s+type\s*=\s*"ootextfile[^"]*"\s*(?:object\s+class\s*=\s*)?"textgrid', re.I)
 _UNREADABLE = (b"ooBinaryFile\x08TextGrid", b'"Praat chronological TextGrid')
-_KINDS = {
-    "other": r"notes?|comments?|syll\w*|tones?|pitch|breaks?|misc|translations?|gloss\w*|pos|lemmas?|kan|mas|noises?"
-    r"|events?|silences?|vad|stress|^speakers?$|^turns?$",
-    "word": r"words?|wrd|ort|tokens?|tokensalign|mots?|wort|wörter|palabras?|woorden",
-    "phone": r"phones?|phonemes?|phonetic|phon|phn|phonalign|segments?|mau|ipa|arpabet",
-    "text": r"texts?|transcri\w+|utterances?|utts?|sentences?|phrases?|ortho\w*|speech|ipus?|trn|default",
-}
-_PATTERNS = {kind: re.compile(rf"(?<![^\W_])(?:{names})(?![^\W\d_])", re.I) for kind, names in _KINDS.items()}
-_PAUSES = frozenset({"sp", "sil", "spn", "<p:>", "_", "#"})
-
-
-class _Tier(NamedTuple):
-    name: str
-    kind: str
-    words: list[Word]
 
 
 class _Values:
@@ -59,7 +40,7 @@ class _Values:
             at = self.next.start() if self.next else len(text.rstrip())
             cause = "the TextGrid stops short, so it is incomplete: save it again"
         else:
-            at, cause = self.next.start(), f"{quoted(self.next[0])} stands where {wanted} should: mend the line"
+            at, cause = self.next.start(), f"{quoted(self.next[0])} stands where {wanted} should: correct the line"
         return self._source.error(cause, text.count("\n", 0, at) + 1)
 
     def at_number(self) -> bool:
@@ -91,48 +72,22 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     values = _Values(source)
     _, duration = values.number(), values.number()
     count = values.number(1e9) if values.next else 0
-    tiers: list[_Tier] = []
+    tiers: list[Tier] = []
     while values.next is not None or len(tiers) < count:
         tiers.append(_tier(values))
-    tiers = [tier for tier in tiers if tier.words]
-    chosen: dict[Unit, list[_Tier]] = {"word": _of_kind(tiers, "word", "text"), "phone": _of_kind(tiers, "phone")}
-    if options.unit is not None and all(chosen.values()):
-        chosen = {options.unit: chosen[options.unit]}
-    used = {id(tier) for some in chosen.values() for tier in some}
-    if unused := [quoted(tier.name) for tier in tiers if id(tier) not in used]:
-        source.warn(f"these tiers were left out: {', '.join(unused[:10])}; a tier of words has 'words' in its name")
-    for unit, some in chosen.items():
-        words = [word for tier in some for word in tier.words if unit == "phone" or word.text not in _PAUSES]
-        for turn in in_turns(words):
-            yield Transcript(unit=unit, duration=duration if duration > 0 else None, words=turn)
+    return tier_transcripts(source, tiers, options.unit, duration if duration > 0 else None)
 
 
-def _tier(values: _Values) -> _Tier:
+def _tier(values: _Values) -> Tier:
     """Read a tier. One of points has no words."""
     if values.next is None or (values.next[1] or "").lower() not in ("intervaltier", "texttier"):
         raise values.error('"IntervalTier" or "TextTier"')
     intervals, name = values.string().lower() == "intervaltier", values.string()
     _, _, count = values.number(), values.number(), values.number(1e9)
-    kind = next((kind for kind, pattern in _PATTERNS.items() if pattern.search(name)), "text")
-    rest = "" if name.upper() == "ORT-MAU" else _PATTERNS[kind].sub("", name)
-    speaker = rest.strip(" -_:.@/()[]") or None
     words, seen = [], 0
     while values.at_number() or (seen < count and values.next is None):
         start, end, text = values.number(), values.number() if intervals else None, values.string().strip()
         seen += 1
         if intervals and text:
-            words.append(Word(text, start, end, None, speaker))
-    if kind == "text" and guess_unit({word.text for word in words}) == "phone":
-        return _Tier(name, "phone", [word._replace(speaker=None) for word in words])
-    if kind == "phone" and 2 * sum(" " in word.text for word in words) > len(words):
-        kind = "text"
-    return _Tier(name, kind, words)
-
-
-def _of_kind(tiers: list[_Tier], *kinds: str) -> list[_Tier]:
-    """Return one tier for each speaker, of the first of some kinds that the file has."""
-    for kind in kinds:
-        by_speaker = {tier.words[0].speaker: tier for tier in reversed(tiers) if tier.kind == kind}
-        if by_speaker:
-            return list(reversed(by_speaker.values()))
-    return []
+            words.append(Word(text, start, end))
+    return named_tier(name, words)

@@ -17,6 +17,8 @@ EMPTY_STEP: Seconds = 0.01  # and a slot whose best entry is empty.
 USUAL_WORD: Seconds = 0.3
 SHORTEST_WORD: Seconds = 0.1
 LONGEST_WORD: Seconds = 1.0
+_QUICKEST_WORD: Seconds = 0.05  # Nobody keeps this up
+_MANY_WORDS = 100  # for so many words.
 FAR: Seconds = 30  # Whisper's window: a passage further out of order than this is no mere overlap.
 
 
@@ -51,10 +53,11 @@ def _timed(word: Word, start: Seconds | None, end: Seconds | None, timing: Timin
 
 
 def _possible(word: Word, source: Source) -> Word:
-    """Forget a time that cannot be: not a number, an end before its start, several words in no time."""
+    """Forget a time that cannot be: not a number, an end before its start, many words in next to no time."""
     start, end = word.start, word.end
     if start is not None and end is not None and 0 <= start < end <= LATEST:
-        return word
+        crammed = word.text.count(" ") > max(_MANY_WORDS, (end - start) / _QUICKEST_WORD)
+        return _timed(word, start, None) if crammed else word
     start, end = (None if time is None or not math.isfinite(time) else max(time, 0.0) for time in (start, end))
     if (latest := max(start or 0, end or 0)) > LATEST:
         raise source.error(

@@ -8,7 +8,7 @@ from statistics import fmean, median
 from saidwhen.core.speech import Word
 
 # Thai, Lao, Myanmar, Khmer, Japanese and Chinese have no spaces, so there each piece keeps its own time.
-_UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\U00020000-\U0003ffff]")
+UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\U00020000-\U0003ffff]")
 _SPECIAL = re.compile(r"\[_[A-Z]+_\w*\]|<\|[^|]*\|>")
 _LONGEST_USUAL_WORD = 1.5
 
@@ -66,4 +66,4 @@ def with_spaces(pieces: list[Word]) -> list[Word]:
 def _continues(last: str, first: str) -> bool:
     if first.isspace() or last.isspace():
         return False
-    return not first.isalnum() or not (_UNSPACED.match(first) or _UNSPACED.match(last))
+    return not first.isalnum() or not (UNSPACED.match(first) or UNSPACED.match(last))

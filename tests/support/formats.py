@@ -1,6 +1,8 @@
 """A small file in each format that is not a vendor's JSON, and ways to read one from memory."""
 
+import io
 import struct
+import zipfile
 
 from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats import detect_format, read_speech
@@ -104,6 +106,55 @@ def textgrid(tiers, short=False, start="0"):
     return "\n".join(['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *lines, ""])
 
 
+def docx(*paragraphs):
+    """Return a Word document. A line end in a paragraph is a break."""
+    runs = (text.replace("\n", "</w:t><w:br/><w:t>") for text in paragraphs)
+    body = "".join(f"<w:p><w:pPr><w:tab/></w:pPr><w:r><w:t>{run}</w:t></w:r></w:p>" for run in runs)
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        text = f'<w:document xmlns:w="word"><w:body>{body}</w:body></w:document>'
+        archive.writestr(zipfile.ZipInfo("word/document.xml"), text, zipfile.ZIP_DEFLATED)
+    return data.getvalue()
+
+
+def ttml(body, attributes=""):
+    return f'<tt xmlns="http://www.w3.org/ns/ttml" {attributes}>\n<body>\n<div>\n{body}\n</div>\n</body>\n</tt>\n'
+
+
+ELAN = """<ANNOTATION_DOCUMENT>
+<TIME_ORDER><TIME_SLOT TIME_SLOT_ID="t1" TIME_VALUE="500"/><TIME_SLOT TIME_SLOT_ID="t2" TIME_VALUE="1750"/></TIME_ORDER>
+<TIER TIER_ID="A" PARTICIPANT="Ann"><ANNOTATION>
+<ALIGNABLE_ANNOTATION ANNOTATION_ID="a1" TIME_SLOT_REF1="t1" TIME_SLOT_REF2="t2">
+<ANNOTATION_VALUE>the café opens</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION></TIER>
+</ANNOTATION_DOCUMENT>
+"""
+CHAT = "@UTF8\n@Begin\n@Languages:\teng\n@Participants:\tANN Adult\n*ANN:\tthe café opens . \x15500_1750\x15\n@End\n"
+SPHINX = """# -logbase 1.000100e+00
+Frames 175
+#
+Nodes 4 (NODEID WORD STARTFRAME FIRST-ENDFRAME LAST-ENDFRAME)
+0 opens 125 174 174 ; 0
+1 café 75 124 124 ; 0
+2 coffee(2) 75 124 124 ; 0
+3 the 50 74 74 ; 0
+Initial 3
+Final 0
+BestSegAscr 0 (NODEID ENDFRAME ASCORE)
+Edges (FROM-NODEID TO-NODEID ASCORE)
+3 1 -200000
+3 2 -200000
+1 0 -200000
+2 0 -400000
+End
+"""
+JSON3 = """{"wireMagic": "pb3", "events": [{"tStartMs": 500, "dDurationMs": 1250,
+"segs": [{"utf8": "the"}, {"utf8": " café", "tOffsetMs": 250}, {"utf8": " opens", "tOffsetMs": 750}]}]}
+"""
+SRV3 = """<timedtext format="3"><body>
+<p t="500" d="1250"><s>the</s><s t="250"> café</s><s t="750"> opens</s></p>
+</body></timedtext>
+"""
+
 INTERVALS = [(0, 0.5, ""), (0.5, 0.75, "the"), (0.75, 1.25, "café"), (1.25, 1.75, "opens"), (1.75, 9, "")]
 
 #: By file name: the format, and content that says "the café opens". Those of Kaldi need `SYMBOLS`.
@@ -123,6 +174,16 @@ SMALL = {
     "short.TextGrid": ("textgrid", textgrid({"words": INTERVALS}, short=True)),
     "talk.csv": ("table", CSV),
     "talk.tsv": ("table", "start\tend\ttext\n500\t1250\tthe café\n1250\t1750\topens\n"),
+    "talk.ttml": ("ttml", ttml('<p begin="0.5s" end="1.75s">the café<br/>opens</p>')),
+    "talk.json3": ("youtube", JSON3),
+    "talk.srv3": ("youtube", SRV3),
+    "talk.lrc": ("lrc", "[by:hand]\n[00:00.50]the café\n[00:01.25]opens\n[00:01.75]\n"),
+    "talk.txt": ("text", "Ann Lee  0:00\nthe café\n\nBo  0:01\nopens\n"),
+    "talk.docx": ("text", docx("Monday", "Ann Lee   0:00\nthe café", "Bo   0:01\nopens")),
+    "talk.html": ("html", "<cite>Ann:</cite>\n<time>0:00</time>\n<p>the café opens</p>\n"),
+    "talk.eaf": ("elan", ELAN),
+    "talk.cha": ("chat", CHAT),
+    "talk.lat": ("sphinx-lattice", SPHINX),
     "talk.jsonl": ("table", JSON_LINES),
 }
 

@@ -181,12 +181,52 @@ def vosk(words=WORDS):
     return [vosk_result(part) for part in _phrases(words)]
 
 
-#: By the name of the format.
+def gladia(words=WORDS):
+    utterances = [{"words": _keyed(part, "word", "start", "end", "confidence")} for part in _phrases(words)]
+    return {"full_transcript": text_of(words), "utterances": utterances}
+
+
+def parakeet(words=WORDS):
+    tokens = [{"text": f" {w}", "start": a, "end": b, "duration": b - a, "confidence": p} for w, a, b, p in words]
+    return {"sentences": [{"tokens": tokens}]}
+
+
+def soniox(words=WORDS):
+    return {
+        "tokens": [{"text": f" {w}", "start_ms": a * 1000, "end_ms": b * 1000, "confidence": p} for w, a, b, p in words]
+    }
+
+
+def sherpa_onnx(words=WORDS):
+    return {
+        "text": text_of(words),
+        "tokens": [f" {w}" for w, *_ in words],
+        "timestamps": [a for _, a, _, _ in words],
+        "durations": [b - a for _, a, b, _ in words],
+        "ys_log_probs": [math.log(p) for *_, p in words],
+    }
+
+
+def nemo(words=WORDS):
+    return {
+        "audio_filepath": "talk.wav",
+        "pred_text": text_of(words),
+        "word": [{"word": w, "start": a, "end": b} for w, a, b, _ in words],
+        "word_confidence": [p for *_, p in words],
+    }
+
+
+def funasr(words=WORDS):
+    return {"key": "talk", "text": text_of(words), "timestamp": [[a * 1000, b * 1000] for _, a, b, _ in words]}
+
+
+#: By the name of the format. FunASR's is not among them, since it has no confidences.
 WRITERS = {
     write.__name__.replace("_", "-"): write
     for group in (
         (whisper, whisper_cpp, amazon, google, azure, deepgram),
         (assemblyai, speechmatics, revai, watson, elevenlabs, vosk),
+        (gladia, parakeet, soniox, sherpa_onnx, nemo),
     )
     for write in group
 }

@@ -147,7 +147,7 @@ def _text_entries(source: Source) -> Iterator[Entry]:
             try:
                 entry.arcs.append(_text_arc(fields, entry))
             except (ValueError, IndexError) as error:
-                cause = f"{quoted(line)} is not an arc such as '0 1 word graph,acoustic,1_2_3': mend the line"
+                cause = f"{quoted(line)} is not an arc such as '0 1 word graph,acoustic,1_2_3': correct the line"
                 raise source.error(cause, number) from error
             if len(entry.arcs) == 1:
                 entry.initial = entry.arcs[0][0]

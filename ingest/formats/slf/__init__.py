@@ -171,12 +171,12 @@ def _ends(records: Records, ids: Ints) -> tuple[Ints, Ints]:
     else:
         order = np.argsort(ids, kind="stable")
         if (twice := np.diff(ids[order]) == 0).any():
-            raise records.error("the node's number is used twice: mend it", records.nodes[order[twice.argmax() + 1]])
+            raise records.error("the node's number is used twice: correct it", records.nodes[order[twice.argmax() + 1]])
         places = order[ids[order].searchsorted(ends).clip(max=len(ids) - 1)]
         missing = ids[places] != ends
     if missing.any():
         link = missing.any(axis=0).argmax()
-        cause = f"the link joins node {ends[:, link][missing[:, link]][0]}, which the lattice lacks: mend it"
+        cause = f"the link joins node {ends[:, link][missing[:, link]][0]}, which the lattice lacks: correct it"
         raise records.error(cause, records.links[link])
     return places[0], places[1]
 
@@ -189,7 +189,7 @@ def _terminals(header: Header, ids: Ints, begin: Ints, end: Ints, time: Floats) 
         if name in header.fields:
             nodes = np.flatnonzero(ids == header.number(name, 0))
             if not len(nodes):
-                raise header.source.error(f"the header's {name}= is not a node of the lattice: mend it")
+                raise header.source.error(f"the header's {name}= is not a node of the lattice: correct it")
         else:
             nodes = np.setdiff1d(own, other)
             nodes = nodes if len(nodes) else np.unique(own)

@@ -82,7 +82,7 @@ class Records:
         line = line.strip()
         while at < len(line):
             if (found := FIELD.match(line, at)) is None:
-                cause = f"{quoted(line[at:].decode(errors='replace'))} is not a field such as W=word: mend the line"
+                cause = f"{quoted(line[at:].decode(errors='replace'))} is not a field such as W=word: correct the line"
                 raise self._source.error(cause, self._first_line + number - 1)
             name = _SHORT.get(found[1].lower(), found[1])
             if len(name) == 1:
@@ -92,7 +92,7 @@ class Records:
                 at += 1
         fields.sort(key=lambda field: field[0] not in b"IJ")
         if line and [field[0] in b"IJ" for field in fields[:2]] not in ([True], [True, False]):
-            cause = "the line is neither a node (I=) nor a link (J=): mend or remove it"
+            cause = "the line is neither a node (I=) nor a link (J=): correct or remove it"
             raise self._source.error(cause, self._first_line + number - 1)
         return b" ".join(fields)
 
@@ -129,7 +129,7 @@ class Records:
         size = self._last.take(fields) + 1 - begin
         width = max(int(size.max()), 1)
         if width > MAX_FIELD:
-            raise self.error(f"a field is over the limit of {MAX_FIELD} bytes: mend the line", owners[size.argmax()])
+            raise self.error(f"a field is over the limit of {MAX_FIELD} bytes: correct the line", owners[size.argmax()])
         windows = np.ndarray(len(self._bytes) - width, f"S{width}", self._bytes, strides=(1,))
         values = windows[begin]
         values.view(np.uint8).reshape(-1, width)[:] *= np.tri(width + 1, width, -1, np.uint8).take(size, axis=0)
@@ -147,7 +147,7 @@ class Records:
             return numbers
         whole, digits, _ = _digits(self._bytes, last, size)
         if (wrong := (digits != size) | (size < 1)).any():
-            raise self.error(f"{name}= is not the number of a node: mend the line", records[wrong.argmax()])
+            raise self.error(f"{name}= is not the number of a node: correct the line", records[wrong.argmax()])
         return whole.astype(np.int64)
 
     def numbers(self, name: str, records: Ints, absent: float = 0.0) -> Floats:
@@ -163,7 +163,7 @@ class Records:
                 text = unescape(value).decode(errors="replace")
                 numbers[at] = number = to_number(text)
                 if not number < np.inf:
-                    raise self.error(f"{name}={quoted(text)} is not a number: mend the line", records[places[at]])
+                    raise self.error(f"{name}={quoted(text)} is not a number: correct the line", records[places[at]])
         column[places] = numbers
         return column
 

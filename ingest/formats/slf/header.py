@@ -39,7 +39,7 @@ class Header:
             return default
         value = math.e if self.fields[name] == "e" else to_number(self.fields[name])
         if not abs(value) < 1e18:
-            raise self.source.error(f"the header's {name}={quoted(self.fields[name])} is not a number: mend it")
+            raise self.source.error(f"the header's {name}={quoted(self.fields[name])} is not a number: correct it")
         return value
 
     @property

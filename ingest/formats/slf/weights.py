@@ -76,7 +76,7 @@ def _fitted_to_nodes(posterior: Floats, of_nodes: Floats, begin: Ints, end: Ints
 def _scaled_scores(header: Header, records: Records, options: ReadOptions, spoken: Bools, word_node: Ints) -> Floats:
     base = header.number("base", math.e)
     if base < 0 or base == 1:
-        raise header.source.error(f"the header's base={base:g} is no base of logarithms: mend it")
+        raise header.source.error(f"the header's base={base:g} is no base of logarithms: correct it")
 
     def logs(name: str, of: Ints) -> Floats:
         if base == 0:

@@ -4,34 +4,70 @@ from __future__ import annotations
 
 import html
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 
 from saidwhen.core.arrays import Seconds
-from saidwhen.core.speech import Word
+from saidwhen.core.speech import Transcript, Word
+from saidwhen.core.textio.values import to_seconds
 from saidwhen.ingest.formats.speaker_turns import in_turns
-from saidwhen.ingest.formats.subtitles.cues import CLOCK, Cue, clock_seconds
+from saidwhen.ingest.formats.subtitles.cues import CLOCK, Cue, word_count
+from saidwhen.ingest.formats.subtitles.speakers import NAME, names_before_colons, with_name_lines
+from saidwhen.ingest.transcript.non_speech import is_stretched
+from saidwhen.ingest.transcript.repair_text import LABEL, unescaped
 from saidwhen.ingest.transcript.repair_times import LONGEST_WORD
+from saidwhen.ingest.transcript.word_pieces import UNSPACED, are_words, begin_with_spaces, joined
 
 _STAMP = re.compile(rf"<({CLOCK})>")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*+)?\s++([^<>]*+)>", re.I)
 _TAG = re.compile(r"<rt>[^<]*+|</?[a-z][^<>]*+>|\{\\[^{}]*+\}", re.I)
 _BREAK = re.compile(r"<br ?/?>|\\[Nh]", re.I)
 _NOT_SAID = re.compile(r"\[[^\[\]]*+\]|^[- \t]*+\([^()]*+\)[ \t]*+$|>>++|^-\s++|[♪♫\u200e\u200f]", re.M)
-_HIGHLIGHT = re.compile(r"<(u|font)\b[^<>]*+>([^<>]++)</\1>", re.I)
-_LABEL = re.compile(r"\[?(speaker[ _]?\w{1,3})\]?:\s*+|\[(speaker[ _]?\w{1,3})\]\s*+|\((speaker \S{1,3})\)\s*+", re.I)
-_NAME = re.compile(r"(?:>>\s*+|-\s*+)?\[?([^\s:<>\[\]][^:<>\[\]?!]{0,59})\]?:(?:\s++|$)")
+_UNCERTAIN = re.compile(r"\[\?([^\[\]?]*+)\?\]")
+_HIGHLIGHT = re.compile(r"<(u|b|font)\b[^<>]*+>([^<>]++)</\1>", re.I)
+_NEW_SPEAKER = re.compile(r">>|-\s")
+# What Whisper is known to write over silence and music.
+_FAREWELL = re.compile(r"for watching|subscribe|subtitles by|^thank you\W*$|^you$|amara\.org|ご視聴", re.I)
 _HOLD: Seconds = 0.02
-_UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]")
 
 
-def spoken(cues: list[Cue]) -> list[list[Word]]:
-    """Return the words of some cues, as `in_turns` does. A cue with no times inside it is one `Word`."""
-    cues = list(_without_highlights(_without_repeats(cues)))
-    names = _speakers(cues)
-    return in_turns([word for cue in cues if cue.lines for word in _words(cue, names)])
+def transcripts(cues: list[Cue], language: str | None = None, name_lines: bool = False) -> Iterator[Transcript]:
+    """Yield the words of some cues, parted as by `in_turns`. A cue with no times inside it is one `Word`.
+
+    `name_lines` says that the format has the speaker's name on the first line of a cue.
+    """
+    cues = list({(cue.start, cue.end, cue.speaker, *cue.lines): cue for cue in cues}.values())
+    cues = _without_repeats(with_name_lines(list(_without_highlights(_whole_words(cues))), name_lines))
+    cues = [cue for cue in cues if cue.lines]
+    unnamed = [cue for cue in cues if not cue.speaker and not _VOICE.search(cue.lines[0])]
+    names = names_before_colons([[_untagged(line).strip() for line in cue.lines] for cue in unnamed])
+    words: list[Word] = []
+    speaker = None
+    for cue in cues:
+        parts, speaker = _by_speaker(cue, names, speaker)
+        words += _words(cue, parts)
+    for turn in in_turns(words):
+        yield Transcript(language=language, words=turn)
+
+
+def stamp(time: Seconds) -> str:
+    """Return the tag that gives a time inside a cue's text."""
+    return f"<{max(time, 0) // 3600:02.0f}:{max(time, 0) // 60 % 60:02.0f}:{max(time, 0) % 60:06.3f}>"
+
+
+def _whole_words(cues: list[Cue]) -> list[Cue]:
+    """Join cues that are pieces of words, as whisper.cpp's are with -ml 1: a word begins with one more space."""
+    filled = [cue for cue in cues if cue.lines and cue.lines[0]]
+    least = min((cue.indent for cue in filled), default=0)
+    if all(cue.indent == least for cue in filled):
+        return cues
+    pieces = [Word(" " * (cue.indent > least) + " ".join(cue.lines), cue.start, cue.end) for cue in filled]
+    return _word_cues(pieces) if are_words(pieces) and begin_with_spaces(pieces) else cues
+
+
+def _word_cues(pieces: list[Word], label: str = "") -> list[Cue]:
+    return [Cue(word.start or 0.0, word.end or 0.0, [label + stamp(0) + word.text]) for word in joined(pieces)]
 
 
 def _plain(line: str) -> str:
@@ -59,43 +95,51 @@ def _overlap(before: list[tuple[str, list[str]]], lines: list[tuple[str, list[st
 
 
 def _without_highlights(cues: list[Cue]) -> Iterator[Cue]:
-    """Turn a text that is shown again with each word highlighted in turn, as by Whisper, into a cue for each word."""
+    """Turn a text that is shown again with each word or piece highlighted in turn into a cue for each word."""
     for text, group in groupby(cues, lambda cue: _plain(" ".join(cue.lines))):
         run = list(group)
-        marked = [(cue, _HIGHLIGHT.findall(" ".join(cue.lines))) for cue in run] if len(run) > 1 else []
-        words = [(cue, found[0][1]) for cue, found in marked if len(found) == 1]
-        if not words or all(word.strip() == text for _, word in words):
+        marks = [(cue, *span) for cue in run if len(run) > 1 and (span := _highlighted(" ".join(cue.lines)))]
+        if not marks or all((begin, end) == (0, len(text)) for _, begin, end in marks):
             yield from run
-        else:
-            label = found[0] if (found := _LABEL.match(text)) else ""
-            yield from (replace(cue, lines=[f"{label}<00:00.000>{word}"]) for cue, word in words)
+            continue
+        found = LABEL.match(text) or NAME.match(text)
+        label = found[0] if found and found.end() <= marks[0][1] + 1 else ""
+        pieces, done = [], len(label)
+        for (cue, _, end), following in zip(marks, [*(end for _, _, end in marks[1:]), 0]):
+            is_last = following <= end  # The same text may be said again at once.
+            pieces.append(Word(text[done:] + " " if is_last else text[done:end], cue.start, cue.end))
+            done = len(label) if is_last else end
+        yield from _word_cues(pieces, label)
 
 
-def _is_capitalised(name: str) -> bool:
-    words = name.split()
-    return 2 * sum(not word.islower() for word in words) > len(words)
+def _highlighted(line: str) -> tuple[int, int] | None:
+    """Return where a line's one highlight begins and ends in its plain text."""
+    found = list(_HIGHLIGHT.finditer(line))
+    return (len(_plain(line[: found[0].start()])), len(_plain(line[: found[0].end()]))) if len(found) == 1 else None
 
 
-def _speakers(cues: list[Cue]) -> set[str]:
-    """Return the names that begin cues before a colon, as Zoom's do, if most cues have one or some keep coming."""
-    firsts = [_untagged(cue.lines[0]).strip() for cue in cues if cue.lines and not _VOICE.search(cue.lines[0])]
-    counts = Counter(found[1] for line in firsts if (found := _NAME.match(line)))
-    if len(firsts) > 1 and counts.total() == len(firsts):
-        return set(counts)
-    names = {name for name, count in counts.items() if _is_capitalised(name) or (count > 1 and name.count(" ") < 4)}
-    named = sum(counts[name] for name in names)
-    return names if 2 * named > len(firsts) or (named >= len(firsts) / 10 and named >= 3 * len(names)) else set()
-
-
-def _words(cue: Cue, names: set[str]) -> Iterator[Word]:
+def _by_speaker(cue: Cue, names: set[str], named: str | None) -> tuple[list[tuple[str | None, str]], str | None]:
+    """Return what each speaker says in a cue, and the last name before a colon, which holds until another speaks."""
     first, *voices = _VOICE.split("\n".join(cue.lines))
-    first, speaker = _untagged(first), None
-    first = first.lstrip()
-    if (found := _LABEL.match(first)) or ((found := _NAME.match(first)) and found[1] in names):
-        first, speaker = first[found.end() :], found[found.lastindex or 1].strip()
-    parts = [(speaker, first)]
-    parts += [(html.unescape(name).strip() or None, _untagged(text)) for name, text in zip(voices[::2], voices[1::2])]
-    parts = [(speaker, said) for speaker, text in parts if (said := _NOT_SAID.sub(" ", text).strip())]
+    parts: list[tuple[str | None, list[str]]] = [(cue.speaker or named, [])]
+    for line in _untagged(first).lstrip().split("\n"):
+        if label := LABEL.match(line):
+            parts.append((label[label.lastindex or 1], [line[label.end() :]]))
+        elif (label := NAME.match(line)) and label[1] in names and not cue.speaker:
+            parts.append((named := label[1].strip(), [line[label.end() :]]))
+        elif named and _NEW_SPEAKER.match(line):
+            parts.append((named := None, [line]))
+        else:
+            parts[-1][1].append(line)
+    texts = [(speaker, "\n".join(lines)) for speaker, lines in parts]
+    texts += [(html.unescape(name).strip() or None, _untagged(text)) for name, text in zip(voices[::2], voices[1::2])]
+    return [(who, said) for who, text in texts if (said := _NOT_SAID.sub(" ", text).strip())], named
+
+
+def _words(cue: Cue, parts: list[tuple[str | None, str]]) -> Iterator[Word]:
+    whole = " ".join(text for _, text in parts)
+    if is_stretched(whole, cue.end - cue.start) and not _FAREWELL.search(whole) and not _STAMP.search(whole):
+        cue = replace(cue, end=cue.start + LONGEST_WORD * word_count(whole))  # It only stays on the screen.
     start, size = cue.start, sum(len(text) for _, text in parts)
     for at, (speaker, text) in enumerate(parts, 1):
         end = cue.end if at == len(parts) else start + max(cue.end - cue.start, 0) * len(text) / size
@@ -107,17 +151,17 @@ def _words(cue: Cue, names: set[str]) -> Iterator[Word]:
 
 
 def _untagged(text: str) -> str:
-    return html.unescape(_TAG.sub("", _BREAK.sub(" ", text)))
+    return _UNCERTAIN.sub(r"\1", unescaped(html.unescape(_TAG.sub("", _BREAK.sub(" ", text)))))
 
 
 def _timed_words(text: str, start: Seconds, end: Seconds, speaker: str | None) -> Iterator[Word]:
     """Yield the words between a cue's own times. A time inside a word does not part it."""
     pieces = _STAMP.split(text)
     words: list[tuple[list[str], Seconds, Seconds]] = []
-    times = [start, *(max(clock_seconds(stamp), start) for stamp in pieces[1::2]), end]
+    times = [start, *(max(to_seconds(stamp), start) for stamp in pieces[1::2]), end]
     joins = False
     for piece, (begin, until) in zip(pieces[::2], pairwise(times)):
-        if joins and piece and not piece[0].isspace() and not _UNSPACED.match(piece):
+        if joins and piece and not piece[0].isspace() and not UNSPACED.match(piece):
             rest = piece.split(None, 1)
             words[-1][0].append(rest[0])
             words[-1] = (words[-1][0], words[-1][1], begin if rest[1:] else until)

@@ -1,7 +1,8 @@
-"""What SubRip and WebVTT share: a line of times, then lines of text with tags."""
+"""Cues, in which all subtitles end, and how SubRip and WebVTT write them: a line of times, then lines of text."""
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -9,12 +10,19 @@ from saidwhen.core.arrays import Seconds
 from saidwhen.core.errors import UnknownFormatError
 from saidwhen.core.limits import LATEST
 from saidwhen.core.textio.source import Source, quoted
+from saidwhen.core.textio.values import to_seconds
+from saidwhen.ingest.transcript.repair_times import LONGEST_WORD, USUAL_WORD
+from saidwhen.ingest.transcript.word_pieces import UNSPACED
 
 CLOCK = r"(?:\d{1,6}:)?\d{1,4}:\d{1,2}(?:[.,:]\d{1,9})?"
 TIMES = re.compile(rf"({CLOCK})(?:\s*+(?:[-–—]++ ?>|→|--&gt;)\s*+|(?<=\.\d\d\d),)({CLOCK})(?![\d:.,])")
-#: A line as Whisper prints it while it works.
-PRINTED = re.compile(rf"\[({CLOCK}) --> ({CLOCK})\]")
+BARE_TIMES = re.compile(r"(\d{1,7}(?:[.,]\d{1,20})?)s? *--> *(\d{1,7}(?:[.,]\d{1,20})?)s?(?: ++[a-z]++:\S++)*+$")
+_PRINTED_TIME = rf"{CLOCK}|\d{{1,7}}\.\d{{1,20}}s?"
+#: A line as Whisper, faster-whisper's example or Whisper JAX prints it.
+PRINTED = re.compile(rf"\[ *({_PRINTED_TIME}) ++--?> ++({_PRINTED_TIME}|None) *\]")
 
+_SETTINGS = re.compile(r"(?:\s++[\w-]++:\S++)*+")
+_FRACTION = re.compile(r"[\d:]++[.,]\d|\d++:\d++:\d++:\d")
 _CONFIDENCE = re.compile(r"NOTE Confidence: *([01](?:\.\d+)?)")
 _BROKEN_TIMES = re.compile(r"-?\d\S{0,20}\s*+-->|.{0,30}-->\s*+\d++:|\d++:\d++:\d++[.,]\d++\s*+-")
 _CUT_TIMES = re.compile(r"\d\d:[\d:.,]*+[\s-]*+")
@@ -23,27 +31,29 @@ _NO_CUE = re.compile(r"(?:NOTE|STYLE|REGION|WEBVTT)(?:\s|$)")
 
 @dataclass(slots=True)
 class Cue:
-    """Lines that are shown together, with their tags."""
+    """Lines that are shown together, with their tags. `indent` counts the spaces that came before the first."""
 
     start: Seconds
     end: Seconds
     lines: list[str] = field(default_factory=list)
     confidence: float | None = None
+    speaker: str | None = None
+    indent: int = 0
 
 
-def clock_seconds(text: str) -> Seconds:
-    """Return a cue's time. Teams once padded nothing, not even its milliseconds.
+def until_next(cues: list[Cue]) -> list[Cue]:
+    """Sort cues, and end each that has no length when the next starts or, before a pause, when it has been said."""
+    cues = sorted(cues, key=lambda cue: cue.start)
+    for cue, following in zip(cues, [*(cue.start for cue in cues[1:]), math.inf]):
+        if not cue.end > cue.start:
+            count = word_count(" ".join(cue.lines))
+            cue.end = following if following <= cue.start + LONGEST_WORD * count else cue.start + USUAL_WORD * count
+    return cues
 
-    >>> clock_seconds("01:02:03,500"), clock_seconds("02:03.5"), clock_seconds("0:0:3.50")
-    (3723.5, 123.5, 3.05)
-    """
-    whole, _, fraction = text.replace(",", ".").partition(".")
-    parts = whole.split(":")
-    if len(parts) == 4:
-        fraction = parts.pop()
-    if len(parts) == 3 and (len(parts[1]) == 1 or len(parts[2]) == 1):
-        fraction = fraction.zfill(3)
-    return round(sum(int(part) * 60**at for at, part in enumerate(reversed(parts))) + float(f"0.{fraction}"), 6)
+
+def word_count(text: str) -> int:
+    """Count the words of a text, each character being one in a script that has no spaces."""
+    return len(UNSPACED.sub(" x ", text).split())
 
 
 def read_cues(source: Source, comments: bool) -> list[Cue]:
@@ -52,20 +62,26 @@ def read_cues(source: Source, comments: bool) -> list[Cue]:
         raise UnknownFormatError(source.name, "these cues are a video's thumbnails, not its speech: load its subtitles")
     cues: list[Cue] = []
     lines: list[str] = []
-    skipping, last, confidence = False, 0, None
+    skipping, last, confidence, fractions = False, 0, None, False
     for number, raw in source.lines():
         line = raw.strip()
-        if times := TIMES.match(line) or PRINTED.match(line):
+        times = TIMES.match(line) or PRINTED.match(line) or BARE_TIMES.match(line)
+        is_text = bool(cues) and _is_text(line, times, lines, fractions)
+        if times and not is_text:
             _drop_identifier(lines, len(cues) + 1)
-            cues.append(cue := Cue(clock_seconds(times[1]), clock_seconds(times[2]), [], confidence))
+            start, end = (to_seconds(time, teams=True) for time in times.groups())
+            cues.append(cue := Cue(start, start if math.isnan(end) else end, [], confidence))
             if max(cue.start, cue.end) > LATEST:
-                raise source.error(f"the time is past the limit of {LATEST // 3600} hours: mend the line", number)
-            lines, skipping, confidence = cue.lines, False, None
+                raise source.error(f"the time is past the limit of {LATEST // 3600} hours: correct the line", number)
+            lines, skipping, confidence, fractions = cue.lines, False, None, bool(_FRACTION.match(line))
             if times.re is PRINTED:
-                cue.lines, lines = [line[times.end() :].strip()], []
+                text = line[times.end() :]
+                cue.lines, cue.indent, lines = [text.strip()], len(text) - len(text.lstrip()), []
             continue
-        if _BROKEN_TIMES.match(line) and not skipping:
+        if _BROKEN_TIMES.match(line) and not skipping and not is_text:
             raise _broken(source, line, number)
+        if cues and lines is cues[-1].lines and not lines:
+            cues[-1].indent = len(raw) - len(raw.lstrip())
         skipping = bool(line) and (skipping or (comments and lines[-1:] == [""] and bool(_NO_CUE.match(line))))
         if not skipping:
             lines.append(line)
@@ -76,6 +92,14 @@ def read_cues(source: Source, comments: bool) -> list[Cue]:
     for cue in cues:
         cue.lines = [line for line in cue.lines if line]
     return sorted(cues, key=lambda cue: cue.start)
+
+
+def _is_text(line: str, times: re.Match[str] | None, above: list[str], fractions: bool) -> bool:
+    """Say whether a line is text of the cue before, even if it looks like times. That cue's may have `fractions`."""
+    if (times and times.re is PRINTED) or "" in above[-2:] or (len(above) > 1 and above[-1].isdigit()):
+        return False
+    prose = times is not None and not _SETTINGS.fullmatch(line, times.end())
+    return prose or (not _FRACTION.match(line) and (fractions or times is None))
 
 
 def _drop_identifier(lines: list[str], expected: int) -> None:
@@ -103,4 +127,4 @@ def _check_end(source: Source, lines: list[str], expected: int, number: int) -> 
 
 
 def _broken(source: Source, line: str, number: int) -> Exception:
-    return source.error(f"{quoted(line)} is not two times such as '00:00:01,000 --> 00:00:02,500': mend it", number)
+    return source.error(f"{quoted(line)} is not two times such as '00:00:01,000 --> 00:00:02,500': correct it", number)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from saidwhen.core.speech import Transcript
 from saidwhen.core.textio.source import Source
-from saidwhen.ingest.formats.subtitles.cue_words import spoken
+from saidwhen.ingest.formats.subtitles.cue_words import transcripts
 from saidwhen.ingest.formats.subtitles.cues import read_cues
 from saidwhen.ingest.options import ReadOptions
 
@@ -26,5 +26,4 @@ def detect(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     """Yield the words of the cues."""
     language = _LANGUAGE.search(source.head.partition("-->")[0])
-    for words in spoken(read_cues(source, comments=True)):
-        yield Transcript(language=language[1] if language else None, words=words)
+    return transcripts(read_cues(source, comments=True), language[1] if language else None)

@@ -1,6 +1,6 @@
 """Plain tables with a row for each word or segment: CSV, TSV, JSON lines or a JSON array, and Audacity's labels.
 
-The columns are known by their names (`table_columns`). A row whose `rank` is over 1 is an alternative to the row of
+The columns are known by their names (`columns`). A row whose `rank` is over 1 is an alternative to the row of
 rank 1 that it overlaps most.
 """
 
@@ -11,6 +11,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import groupby
+from pathlib import PurePath
 from sys import intern
 from typing import Any, NamedTuple
 
@@ -19,13 +20,15 @@ from saidwhen.core.speech import Alternative, Timing, Transcript, Unit, Word
 from saidwhen.core.textio import delimited, values
 from saidwhen.core.textio.delimited import Fields, Header
 from saidwhen.core.textio.source import Source
-from saidwhen.core.textio.values import is_integer, is_number, to_seconds
+from saidwhen.core.textio.values import frame_rate_of, is_integer, is_number, to_number, to_seconds
 from saidwhen.ingest.formats.json_stream import documents
 from saidwhen.ingest.formats.speaker_turns import in_turns
 from saidwhen.ingest.formats.table.columns import Column, is_header, plain, roles
 from saidwhen.ingest.formats.table.times import UNITS, Times, guess_scale, has_thousands, parse_times
 from saidwhen.ingest.formats.unit_detection import guess_unit
 from saidwhen.ingest.options import ReadOptions
+from saidwhen.ingest.transcript.non_speech import discounted, is_silence
+from saidwhen.ingest.transcript.word_pieces import are_words, begin_with_spaces, joined
 
 NAME = "table"
 
@@ -87,6 +90,10 @@ def _is_label(fields: Fields) -> bool:
 def _records(source: Source) -> list[Any]:
     values = documents(source)
     rows = [row for value in values for row in (value if isinstance(value, list) else [value])]
+    if rows and all(isinstance(row, list) for row in rows):  # youtube_transcript_api writes a list for each video.
+        stem = PurePath(source.name).stem
+        names = [{"recording": f"{stem}-{at}"} if len(rows) > 1 else {} for at in range(1, len(rows) + 1)]
+        rows = [name | row if isinstance(row, dict) else row for name, video in zip(names, rows) for row in video]
     return rows if rows and all(isinstance(row, dict) for row in rows[:20]) else []
 
 
@@ -111,6 +118,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     for (recording, utterance, channel, kind), rows in groups.items():
         others = [words[at] for at in rows if is_integer(ranks[at]) and int(ranks[at]) > 1]
         best = [words[at] for at in rows if not (is_integer(ranks[at]) and int(ranks[at]) > 1)]
+        best = joined(best) if begin_with_spaces(best) else best
         for unit, said in _by_unit(table, rows, _with_alternatives(best, others) if others else best, kind):
             for turn in in_turns(said):
                 yield Transcript(
@@ -162,7 +170,7 @@ def _ends_in_totals(table: _Table) -> bool:
 
 def _record_row(source: Source, at: int, record: Any, names: Fields) -> tuple[str, Fields]:
     if not isinstance(record, dict):
-        raise source.error('this is not an object such as {"word": "hello", "start": 0.5}: mend it', f"row {at}")
+        raise source.error('this is not an object such as {"word": "hello", "start": 0.5}: correct it', f"row {at}")
     values = map(record.get, names)
     return f"row {at}", [str(value).strip() if isinstance(value, str | int | float) else "" for value in values]
 
@@ -189,7 +197,25 @@ def _words(source: Source, table: _Table, options: ReadOptions) -> list[Word]:
     segments = 2 * sum(" " in text or (end or 0) - (start or 0) > _LONG for text, start, end in spans) > len(starts)
     timings = [_TIMINGS.get(cell, "estimated" if segments else "exact") for cell in table.column("timing")]
     rows = zip(table.column("text"), starts, ends, scores, table.column("speaker"), timings)
-    return [Word(text, start, end, score, who or None, (), timing) for text, start, end, score, who, timing in rows]
+    words = [Word(text, start, end, score, who or None, (), timing) for text, start, end, score, who, timing in rows]
+    if "no_speech" in table.cells:
+        marks = zip(map(to_number, table.column("no_speech")), map(to_number, table.column("logprob")))
+        words = [discounted(word) if is_silence(*mark) else word for word, mark in zip(words, marks)]
+    return _with_leading_spaces(source, table, words)
+
+
+def _with_leading_spaces(source: Source, table: _Table, words: list[Word]) -> list[Word]:
+    """Put back the space before each text, if rows are pieces of words, as whisper.cpp's are with -ml 1."""
+    if '" ' not in source.head or "text" not in table.columns or "rank" in table.cells or not are_words(words):
+        return words
+    if records := _records(source):
+        texts = [str(record.get(table.names[table.columns["text"].at])) for record in records]
+        spaced = [text.startswith(" ") for text in texts]
+    else:
+        lines: dict[int | str, str] = dict(source.lines())
+        spaced = [f'" {word.text}' in lines[place] for word, place in zip(words, table.places)]
+    pieces = [word._replace(text=" " * space + word.text) for word, space in zip(words, spaced)]
+    return pieces if begin_with_spaces(pieces) else words
 
 
 def _times(source: Source, table: _Table, options: ReadOptions) -> tuple[Times, Times]:
@@ -203,8 +229,9 @@ def _times(source: Source, table: _Table, options: ReadOptions) -> tuple[Times, 
         if unit
     }
     grouped = has_thousands([cell for role in units for cell in table.column(role)], 0.001 in scales.values())
-    starts, ends = (parse_times(source, table.column(role), table.places, role, grouped) for role in units)
-    if scales or any(":" in cell for cell in table.column("start")):
+    rate = frame_rate_of(cell for role in units for cell in table.column(role) if len(cell) > 9)
+    starts, ends = (parse_times(source, table.column(role), table.places, role, grouped, rate) for role in units)
+    if scales or any(":" in cell or ";" in cell for cell in table.column("start")):
         usual = next(iter(scales.values()), 1.0)
     else:
         origins: Times = starts if second == "end" else [0.0] * len(ends)

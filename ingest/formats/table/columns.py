@@ -11,7 +11,7 @@ from saidwhen.ingest.formats.table.times import UNITS
 # For each role, its names from the most to the least telling, in lower case and without spaces or punctuation.
 _NAMES = {
     "text": "word token text transcript transcription content punctuatedword words unit label value sentence caption "
-    "ortho orthography utterance",
+    "ortho orthography utterance body",
     "phone": "phone phoneme",
     "start": "start starttime begin begintime wordstart tstart tbeg beg onset from xmin tmin startoffset offset ts "
     "time timestamp",
@@ -22,6 +22,8 @@ _NAMES = {
     "channel": "channel chan channelid channeltag channellabel",
     "recording": "recording recordingid file filename fileid audio audiofile audiofilepath audiopath wav",
     "utterance": "utt uttid utteranceid",
+    "no_speech": "nospeechprob",
+    "logprob": "avglogprob",
     "rank": "rank",
     "kind": "kind type",
     "timing": "timing",
@@ -30,7 +32,7 @@ _NAMES = {
 }
 _TIMES = ("start", "end", "duration")
 _OF_HITS = frozenset({"kwid", "termid", "term", "query", "keyword", "heard", "accepted", "decision"})
-_VAGUE = ("label", "value", "content", "unit")  # Logs and measurements have these beside a time.
+_VAGUE = ("label", "value", "content", "unit", "body")  # Logs and measurements have these beside a time.
 _SUFFIX = re.compile(rf"(.+?)(?:in)?({'|'.join(UNITS)})")
 
 

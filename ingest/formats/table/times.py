@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from saidwhen.core.arrays import Seconds
+from saidwhen.core.limits import LATEST
 from saidwhen.core.textio.source import Source, quoted
 from saidwhen.core.textio.values import is_absent, to_seconds
 
@@ -25,18 +26,22 @@ UNITS = {
 
 _THOUSANDS = re.compile(r"\d{1,3}(?:[.,]\d{3})++", re.A)
 _LONGEST_IN_SECONDS = 10  # for the median word
+_SHORTEST_WORD: Seconds = 0.02
+_DAY: Seconds = 86_400
 _IN_MILLISECONDS = (45, 2000)
 
 
-def parse_times(source: Source, cells: Sequence[str], places: Sequence[int | str], what: str, grouped: bool) -> Times:
+def parse_times(
+    source: Source, cells: Sequence[str], places: Sequence[int | str], what: str, grouped: bool, frame_rate: float
+) -> Times:
     """Return the numbers in a column, None where there is none. If `grouped`, points and commas part thousands."""
     if grouped:
         cells = [cell.replace(",", "").replace(".", "") for cell in cells]
     times: Times = []
     for cell, place in zip(cells, places):
-        time = to_seconds(cell) if cell else math.nan
+        time = to_seconds(cell, frame_rate=frame_rate) if cell else math.nan
         if not math.isfinite(time) and not is_absent(cell):
-            raise source.error(f"the {what} {quoted(cell)} is not a time: mend it, or leave the cell empty", place)
+            raise source.error(f"the {what} {quoted(cell)} is not a time: correct it, or leave the cell empty", place)
         times.append(time if math.isfinite(time) else None)
     return times
 
@@ -60,6 +65,10 @@ def guess_scale(source: Source, starts: Times, ends: Times, texts: Sequence[str]
     ]
     whole = all(time is None or time.is_integer() for times in (starts, ends) for time in times)
     usual = statistics.median(lengths) if lengths else 0
+    latest = max(filter(None, starts), default=0)
+    if _SHORTEST_WORD <= usual * _DAY <= _LONGEST_IN_SECONDS * 3 and latest * _DAY <= LATEST:
+        source.warn("the times were read as fractions of a day, as a spreadsheet saves them: nobody speaks so fast")
+        return _DAY
     if usual < _LONGEST_IN_SECONDS or (not whole and (usual < 100 or len(lengths) < 3)):
         return 1.0
     if whisper and whole:

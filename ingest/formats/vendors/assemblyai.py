@@ -8,7 +8,7 @@ from saidwhen.core.speech import Transcript, Word
 from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
 from saidwhen.ingest.formats.vendors.json_node import MILLISECONDS, Node
-from saidwhen.ingest.formats.vendors.segments import Channels, channel_of, phrase
+from saidwhen.ingest.formats.vendors.segments import Channels, channel_of, phrase, renamed
 from saidwhen.ingest.options import ReadOptions
 
 NAME = "assemblyai"
@@ -36,10 +36,13 @@ def _transcripts(found: list[Node]) -> Iterator[Transcript]:
         if _is_interim(message, following):
             continue
         channels.duration = message.time("audio_duration") or message.time("audio_duration_ms", per_second=MILLISECONDS)
+        names = message.child("speech_understanding").child("response").child("speaker_identification").child("mapping")
+        speakers = names.labels()
         for group in _groups(message):
             revision = revisions.get(group.text("turn_order")) if revisions else None
             for name, words in _by_channel(group).items():
-                channels.add(_revised(words, revision) if revision else words, name, message.label("language_code"))
+                said = renamed(_revised(words, revision) if revision else words, speakers)
+                channels.add(said, name, message.label("language_code"))
     return channels.transcripts()
 
 

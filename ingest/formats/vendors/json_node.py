@@ -11,10 +11,10 @@ from typing import Any
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.errors import InputError
 from saidwhen.core.textio.source import Source
+from saidwhen.core.textio.values import to_seconds
 
 MILLISECONDS = 1000
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
-_CLOCK = re.compile(rf"(?:(\d+):)?(\d+):{_NUMBER}")
 _ISO_8601 = re.compile(rf"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:{_NUMBER}S)?")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _NO_VALUE = {"", "null", "none", "n/a", "na"}
@@ -79,7 +79,7 @@ class Node:
 
     def _wrong(self, key: str, wanted: str, value: Any) -> InputError:
         found = {dict: "an object", list: "a list", type(None): "null"}.get(type(value)) or ascii(value)[:40]
-        return self.error(f"expected {wanted} but found {found}: mend it or fetch the file again", key)
+        return self.error(f"expected {wanted} but found {found}: correct it or fetch the file again", key)
 
     def has(self, *keys: str) -> bool:
         """Say whether any of the keys has a value."""
@@ -137,6 +137,17 @@ class Node:
             raise self._wrong(key, "a list", value)
         return Node(dict(zip(columns, value or ())), self.source, self, key)
 
+    def column(self, *keys: str) -> Iterator[Node]:
+        """Yield each item of a list of plain values as an object that holds it under `value`."""
+        key, value = self._find(keys)
+        if value is not None and not isinstance(value, list):
+            raise self._wrong(key, "a list", value)
+        return (Node({"value": item}, self.source, self, key, index) for index, item in enumerate(value or ()))
+
+    def labels(self) -> dict[str, str]:
+        """Return a map of names, less those that are null or empty."""
+        return {key: name for key in self.value if (name := self.label(key))}
+
     def raw_text(self, *keys: str) -> str:
         """Return a text that may hold parts of characters, or a number as text; "" if it is absent."""
         key, value = self._find(keys)
@@ -155,7 +166,7 @@ class Node:
         """Return a text that must be there."""
         text = self.text(*keys)
         if not text and not self.keys(*keys):
-            raise self.error(f"the word has no {keys[0]!r}: mend it or fetch the file again")
+            raise self.error(f"the word has no {keys[0]!r}: correct it or fetch the file again")
         return text
 
     def label(self, *keys: str) -> str | None:
@@ -216,7 +227,9 @@ def _time(value: Any, per_second: float) -> Seconds | None:
     if isinstance(value, str):
         if value.endswith("s"):
             return _number(value[:-1])
-        if (":" in value or "P" in value) and (match := _ISO_8601.fullmatch(value) or _CLOCK.fullmatch(value)):
+        if ":" in value and math.isfinite(clock := to_seconds(value)):
+            return clock
+        if "P" in value and (match := _ISO_8601.fullmatch(value)):
             parts = zip(reversed(match.groups()), (1, 60, 3600, 86_400))
             return _number(sum((_number(part) or 0.0) * size for part, size in parts))
     elif isinstance(value, dict) and value.keys() <= {"seconds", "nanos"}:

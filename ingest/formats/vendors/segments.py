@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
@@ -123,6 +124,16 @@ def phrase(
     elif not tail and last.end is None and last.start is not None and end is not None and last.start < end:
         middle[-1] = last._replace(end=end, timing="estimated")
     return head + middle + tail
+
+
+def probability(logprob: float | None) -> float | None:
+    """Return the confidence that a natural logarithm stands for."""
+    return None if logprob is None else math.exp(min(logprob, 0))
+
+
+def renamed(words: list[Word], names: dict[str, str]) -> list[Word]:
+    """Return words with the names that a vendor found for its labels of speakers."""
+    return [word._replace(speaker=names[word.speaker]) if word.speaker in names else word for word in words]
 
 
 def punctuate(words: list[Word], mark: str) -> None:

@@ -2,12 +2,14 @@
 
 openai-whisper, faster-whisper, WhisperX, whisper-timestamped and stable-ts write `segments`, each with its `words` if
 they were asked for. OpenAI's API puts `words` beside the segments, or gives `text` alone, or a stream of events.
-Hugging Face's pipeline writes `chunks`, each with a `timestamp` pair. Times are seconds.
+Hugging Face's pipeline writes `chunks`, each with a `timestamp` pair. Podcasting 2.0 (`startTime`, `body`) and
+Premiere (`duration`) have segments of the same shape. Times are seconds.
 """
 
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
@@ -17,8 +19,9 @@ from saidwhen.core.speech import Transcript, Word
 from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
 from saidwhen.ingest.formats.vendors.json_node import MILLISECONDS, Node
-from saidwhen.ingest.formats.vendors.segments import Channels, phrase, with_speakers
+from saidwhen.ingest.formats.vendors.segments import Channels, phrase, probability, renamed, with_speakers
 from saidwhen.ingest.options import ReadOptions
+from saidwhen.ingest.transcript.non_speech import discounted, is_silence
 from saidwhen.ingest.transcript.word_pieces import are_words, begin_with_spaces, is_special, joined
 
 NAME = "whisper"
@@ -46,16 +49,29 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
 def _transcripts(found: list[Node]) -> Iterator[Transcript]:
     channels = Channels()
     if any(map(_is_segment, found)):
+        language = next(filter(None, map(_language, found)), None)
         for words in _phrases([message for message in found if message.peek("type") not in _FINAL_EVENTS]):
-            channels.add(words)
+            channels.add(words, language=language)
         return channels.transcripts()
     for result in found:
         about = result.child("info") if isinstance(result.peek("info"), dict) else result  # faster-whisper's
         channels.duration = about.time("duration", lenient=True)
-        language = about.label("language", "detected_language", "language_code")
+        language = _language(about)
+        speakers = result.children("speakers") if result.peek("speakers", "name") is not None else ()
+        names = {speaker.text("id"): name for speaker in speakers if (name := speaker.label("name"))}
         for words in _result_phrases(result):
-            channels.add(words, language="en" if result.peek("task") == "translate" else language)
+            channels.add(renamed(words, names), language="en" if result.peek("task") == "translate" else language)
     return channels.transcripts()
+
+
+def _language(about: Node) -> str | None:
+    """Return the language, or the first of OpenAI's list of them."""
+    if language := about.label("language", "detected_language", "language_code"):
+        return language
+    if about.peek("languages", "code") is not None:
+        return about.first("languages").label("code")
+    listed = about.peek("languages")
+    return listed[0] if isinstance(listed, list) and listed and isinstance(listed[0], str) else None
 
 
 def _in_seconds(transcript: Transcript, source: Source) -> Transcript:
@@ -85,7 +101,7 @@ def _is_segment(node: Node) -> bool:
 
 def _is_result(node: Node) -> bool:
     for key in _LISTS:
-        has_text = any(node.peek(key, name) is not None for name in ("text", "word", "words"))
+        has_text = any(node.peek(key, name) is not None for name in ("text", "word", "words", "body"))
         has_time = any(node.peek(key, name) is not None for name in ("start", "start_time", "timestamp"))
         if has_text and (has_time or node.peek(key, "word") is not None):
             return True
@@ -101,7 +117,11 @@ def _result_phrases(result: Node) -> list[list[Word]]:
         return _phrases(list(result.children("speakers")))
     segments = list(result.children("segments", "chunks"))
     if not any(segment.peek("words") for segment in segments) and (words := _words(result, "words", "word_segments")):
-        return [with_speakers(words, ((_span(segment)[0], _speaker(segment)) for segment in segments))]
+        return [
+            with_speakers(
+                _with_silences(words, segments), ((_span(segment)[0], _speaker(segment)) for segment in segments)
+            )
+        ]
     if segments:
         return _phrases(segments)
     tokens = [_token(entry) for entry in result.children("logprobs")]
@@ -110,8 +130,22 @@ def _result_phrases(result: Node) -> list[list[Word]]:
 
 
 def _token(entry: Node) -> Word:
-    logprob = entry.number("logprob")
-    return Word(entry.text("token"), confidence=None if logprob is None else math.exp(min(logprob, 0)))
+    return Word(entry.text("token"), confidence=probability(entry.number("logprob")))
+
+
+def _is_silent(segment: Node) -> bool:
+    return is_silence(segment.number("no_speech_prob"), segment.number("avg_logprob"))
+
+
+def _with_silences(words: list[Word], segments: list[Node]) -> list[Word]:
+    """Lower the confidence of the words that are listed apart and lie in a segment that is marked as no speech."""
+    spans = sorted((start or 0.0, end or 0.0) for start, end in map(_span, filter(_is_silent, segments)))
+
+    def is_inside(time: Seconds) -> bool:
+        at = bisect_right(spans, (time, math.inf))
+        return at > 0 and time < spans[at - 1][1]
+
+    return [discounted(word) if word.start is not None and is_inside(word.start) else word for word in words]
 
 
 def _phrases(segments: list[Node]) -> list[list[Word]]:
@@ -121,10 +155,10 @@ def _phrases(segments: list[Node]) -> list[list[Word]]:
     phrases = []
     for segment, (start, end) in zip(segments, spans):
         words = _words(segment, "words", speaker=(speaker := _speaker(segment)))
-        whole = phrase(words, segment.text("text", "word"), start, end, speaker)
+        whole = phrase(words, segment.text("text", "word", "body"), start, end, speaker)
         if whole and not words:
             whole = [whole[0]._replace(confidence=segment.number("confidence"))]
-        phrases.append(whole)
+        phrases.append(list(map(discounted, whole)) if _is_silent(segment) else whole)
     if not any(segment.peek("words") for segment in segments):
         cues = [cue for whole in phrases for cue in whole]
         if are_words(cues):
@@ -136,7 +170,10 @@ def _phrases(segments: list[Node]) -> list[list[Word]]:
 def _span(node: Node) -> tuple[Seconds | None, Seconds | None]:
     if (start := node.time("start", "start_time")) is None and isinstance(node.peek("timestamp"), list):
         return node.row("timestamp", "start", "end").span("start", "end")
-    return start, node.time("end", "end_time", lenient=True)
+    end = node.time("end", "end_time", lenient=True)
+    if start is not None and end is None and (length := node.time("duration", lenient=True)):
+        end = start + length
+    return start, end
 
 
 def _unwound(spans: list[tuple[Seconds | None, Seconds | None]]) -> list[tuple[Seconds | None, Seconds | None]]:

@@ -13,7 +13,7 @@ import pytest
 
 from saidwhen.core.errors import InputError, OptionError, UnknownFormatError
 from saidwhen.ingest.formats import FORMATS, vendors
-from tests.support.formats import CTM, SMALL, SYMBOLS, Reading, as_bytes, written
+from tests.support.formats import CTM, SMALL, SYMBOLS, Reading, as_bytes, docx, written
 from tests.support.shared import ROOT
 
 TEXTS = [name for name, (_, content) in SMALL.items() if isinstance(content, str)]
@@ -49,6 +49,22 @@ NO_TRANSCRIPTS = {
     "blank": " \n\n",
     "readme": "# Talks\n\nSubtitles look so:\n\n```\n1\n00:00:01,000 --> 00:00:02,000\nHi\n```\n",
     "plain transcript": "Hello there.\nWe meet from 10:30 - 11:30.\n",
+    "letter": docx("Dear Ann,", "We meet on Monday at 10:30", "Yours, Bo"),
+    "agenda": "Agenda\n\n09:00 Welcome and a word from the chair.\n09:30 Coffee is served.\n10:00 The budget.\n",
+    "agenda in Word": docx("Opening  9:00", "Ann welcomes everyone.", "Budget  9:30", "Bo has the figures."),
+    "chapters": "Episode 4\n\n00:00 Intro\n01:12 Why glue fails\n09:40 What is resin?\n21:05 Outro\n",
+    "times alone": "10:30\nDentist\n14:00\nGym\n",
+    "tracks": "Side A\n[00:00] First Light\n[03:41] Harbour\n[07:15] Low Tide\n",
+    "running times": "First Light  3:41\nHarbour  3:34\nLow Tide  4:10\nEbb  4:12\n",
+    "verses": "John 3:16\nA verse that is often quoted.\n\nJohn 3:17\nThe verse that comes after it in the book.\n" * 2,
+    "numbered verses": "1:1 In the first verse something begins.\n1:2 In the second it goes on.\n",
+    "notes": "Notes\n\nCall Ann at 10:30\nShe has the keys.\nTrain 11:45\nBring the tickets.\n",
+    "timed log": "[10:03:12] Server started.\n[10:03:15] Listening on a port.\n",
+    "log with levels": "00:00:01 INFO The job has started.\n00:00:04 INFO It is done.\n",
+    "meeting chat": "00:01:12\tAnn Lee:\tCan you hear me?\n00:01:20\tBo:\tYes.\n",
+    "web page": "<html><body><cite>Ann</cite><time>3 March</time><p>A fine post.</p></body></html>",
+    "programme": "<html><time>10:30</time><p>Coffee.</p><time>11:00</time><p>Talks.</p></html>",
+    "settings in sections": "[server:main]\nport = 80\n",
     "package": '{"name": "site", "version": "1.0.0", "scripts": {"start": "node ."}}',
     "xml": '<?xml version="1.0"?>\n<!DOCTYPE a [<!ENTITY b "c">]>\n<kwlist><kw kwid="1">&b;</kw></kwlist>',
     "settings": "VERSION=1.2\nN=3\n",
@@ -116,7 +132,12 @@ def test_a_format_may_be_named():
 
 @pytest.mark.parametrize("named", sorted({name for name, _ in SMALL.values()}))
 def test_the_wrong_format_gives_our_own_error_or_nothing(named, symbols):
-    same_shape = ({"srt", "webvtt"}, {"ctm", "stm"}, {"rttm", "stm"})
+    same_shape = (
+        {"srt", "webvtt"},
+        {"ctm", "stm"},
+        {"rttm", "stm"},
+        *({"text", name} for name in ("srt", "webvtt", "lrc")),
+    )
     for own, content in SMALL.values():
         if own != named and {own, named} not in same_shape:
             with contextlib.suppress(InputError):

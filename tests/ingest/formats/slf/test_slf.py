@@ -172,3 +172,16 @@ def test_ids_of_any_length(ids):
     body = "".join(f"I={each}\n" for each in ids).encode()
     records = Records(Source("file", body), body, 1)
     assert records.ids("I", records.nodes).tolist() == ids
+
+
+def test_each_pronunciation_variant_is_a_label():
+    (lattice,) = Reading(SLF.replace("W=coffee", "W=café v=2")).speech
+    said = [(lattice.labels[label], lattice.variant(label)) for label in lattice.label]
+    assert said == [("the", 1), ("café", 1), ("café", 2), ("opens", 1)]
+
+
+def test_a_word_starts_at_its_node_in_the_lattices_of_sphinx4():
+    header = "VERSION=1.1\nUTTERANCE=test\nbase=1.0001\nlmscale=9.5\nstart=0\nend=1\nNODES=3 LINKS=2\n"
+    read = Reading(header + "I=0 t=0.0 W=!NULL\nI=1 t=2.0 W=!NULL\nI=2 t=0.9 W=lamps v=2\nJ=0 S=0 E=2\nJ=1 S=2 E=1\n")
+    assert read.arcs[1] == ("lamps", 0.9, 2, 0)
+    assert (read.speech[0].utterance, read.speech[0].variant(read.speech[0].label[1])) == (None, 2)

@@ -91,3 +91,28 @@ def test_an_absent_end_is_estimated(end):
 def test_a_fault_or_a_doubt_is_named(content, message):
     with pytest.raises(InputError, match=message):
         Reading(content)
+
+
+def test_fractions_of_a_day():
+    read = Reading(
+        "start,end,word\n" + "".join(f"{at / 86400:.10f},{(at + 0.5) / 86400:.10f},w\n" for at in (600, 601))
+    )
+    assert read.timed == [("w", 600, 600.5), ("w", 601, 601.5)]
+    assert "fractions of a day" in read.warnings[0]
+
+
+@pytest.mark.parametrize("mark", ":;")
+def test_timecodes_count_frames_at_the_lowest_rate_that_fits(mark):
+    read = Reading("Start Time,End Time,Text\n00:01:00:15,00:01:01:29,hello\n".replace(":", mark))
+    assert read.timed == [("hello", 60.5, 61.967)]
+
+
+def test_between_tabs_a_quoted_cell_may_hold_a_line_break_and_a_lone_quote_is_text():
+    assert Reading('start\tend\ttext\n1.0\t3.0\t"a\nb"\n4.0\t5.0\tc\n').text == "a b c"
+    assert Reading('start\tend\ttext\n1.0\t2.0\t"a\n4.0\t5.0\tb"\n').timed == [('"a', 1, 2), ('b"', 4, 5)]
+
+
+def test_each_list_of_youtube_transcript_api_is_a_recording():
+    video = '[{"text": "hello there", "start": 0.5, "duration": 2}]'
+    assert [one.recording for one in Reading(f"[{video}]").speech] == [None]
+    assert [one.recording for one in Reading(f"[{video}, {video}]").speech] == ["file-1", "file-2"]

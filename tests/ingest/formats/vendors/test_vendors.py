@@ -13,9 +13,14 @@ from saidwhen.ingest.formats.json_stream import MAX_NESTING
 from saidwhen.ingest.formats.vendors import JSON_FORMATS
 from saidwhen.ingest.transcript.repair_times import is_well_timed
 from tests.support.formats import Reading
-from tests.support.vendors import TIMED, WRITERS, by, column, later, read, speech, whisper
+from tests.support.vendors import TIMED, WRITERS, by, column, funasr, later, read, speech, whisper
 
-every_format = pytest.mark.parametrize("kind", [module.NAME for module in JSON_FORMATS])
+every_format = pytest.mark.parametrize("kind", WRITERS)
+ALL_WRITERS = WRITERS | {"funasr": funasr}
+
+
+def test_every_format_has_a_writer():
+    assert set(ALL_WRITERS) == {module.NAME for module in JSON_FORMATS}
 
 
 def respelt(value, spell):
@@ -107,7 +112,7 @@ def test_a_word_that_is_no_text_is_an_error_with_its_path(kind):
     for holder, key, path in list(places(value)):
         if holder[key] in ("café", " café"):
             holder[key] = {}
-            paths.append(re.sub(r"\[0\]$", ".word", path))
+            paths.append(path + ".value" if kind == "sherpa-onnx" else re.sub(r"\[0\]$", ".word", path))
     with pytest.raises(InputError, match="expected text but found an object") as caught:
         read(value)
     assert caught.value.place.removeprefix("at ") in paths
@@ -146,11 +151,11 @@ def test_damaged_bytes_give_sound_words_or_our_own_error(kind):
 ODD_VALUES = [None, True, -1, 0, 1e308, 10**400, float("nan"), "", " ", "x y", "\ud800", [], [[]], [None], {}, [{}]]
 
 
-@every_format
+@pytest.mark.parametrize("kind", ALL_WRITERS)
 def test_damaged_values_give_sound_words_or_our_own_error(kind):
     chance = random.Random(kind)
     for _ in range(250):
-        value = WRITERS[kind]()
+        value = ALL_WRITERS[kind]()
         for holder, key, _ in chance.sample(list(places(value)), chance.randint(1, 3)):
             holder[key] = copy.deepcopy(chance.choice(ODD_VALUES))
         assert_sound_or_refused(json.dumps(value), format=chance.choice([None, kind]))

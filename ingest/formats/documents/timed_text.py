@@ -1,0 +1,130 @@
+"""Text with a time, and perhaps a speaker, before each turn: the exports of Otter, Teams, Zoom, Rev and many more.
+
+It may be plain text or a Word document. Agendas, lists of chapters and logs have times too, so the turns must also
+have the look of speech.
+"""
+
+from __future__ import annotations
+
+import re
+import statistics
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import PurePath
+
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.speech import Transcript
+from saidwhen.core.textio.source import Source
+from saidwhen.core.textio.values import frame_rate_of, to_seconds
+from saidwhen.ingest.formats.documents.docx import word_text
+from saidwhen.ingest.formats.subtitles import srt
+from saidwhen.ingest.formats.subtitles.cue_words import transcripts
+from saidwhen.ingest.formats.subtitles.cues import Cue, until_next, word_count
+from saidwhen.ingest.formats.subtitles.speakers import is_name
+from saidwhen.ingest.options import ReadOptions
+
+NAME = "text"
+
+_CLOCK = r"\d{1,3}[:;]\d\d(?:[:;]\d\d){0,2}(?:[.,]\d{1,3})?(?!\d)|\d{1,6}\.\d{1,3}s"
+_TIMES = rf"(?P<start>{_CLOCK})(?: ?(?:--?>?|–) ?(?P<end>{_CLOCK}))?"
+_WHO = r"(?P<who>[^\s\d\[(][^\[\]:]{0,59}?)"
+_ALONE = re.compile(rf"[\[(]?{_TIMES}[\])]?:?$")
+_ZOOM = re.compile(r"\[(?P<who>[^\[\]]{1,80})\] (?P<start>\d\d?:\d\d:\d\d)$")
+# The ways to begin a turn. A file keeps to one of them, and may also have times alone on their lines.
+_SHAPES = (
+    re.compile(rf"(?:\*\*)?[\[(]?{_TIMES}[\])]?(?:\*\*)?(?: ?[-–:|])?\s++(?![AaPp]\.?[Mm]\b)(?P<text>.+)"),
+    re.compile(rf"(?:\*\*)?{_WHO}:?(?:\*\*)?\s*[\[(]{_TIMES}[\])]:?(?:\*\*)?\s*+(?P<text>.*)"),
+    re.compile(rf"{_WHO}(?: [-–|])?(?:\s++{_TIMES})$"),
+    re.compile(rf"{_WHO}(?:\s\s++|\t){_TIMES}\s*+(?P<text>.*)"),
+    _ZOOM,
+)
+_NOT_SAID = re.compile(r"Transcribed by https://otter\.ai|.{1,80} (?:started|stopped) transcription")
+_NO_TRANSCRIPT = re.compile(r"^(?:```|~~~)|^\S+\s+\[?(?:INFO|DEBUG|WARN(?:ING)?|ERROR|TRACE)\b|^\S+\t.*:\t", re.M)
+_SENTENCE_END = re.compile(r"[.?!…。？！।؟][\"”’)]?$")
+_DAY: Seconds = 86_400
+# Chosen by hand. A transcript has at most so many lines of title and summary,
+_TITLE_LINES = 25
+_LATEST_START: Seconds = 300  # and begins by then, unless its times cannot be those of a day.
+_PACE = (0.5, 8.0)  # It has this many words in a second,
+_LONGEST_PAUSE: Seconds = 120  # or else whole sentences that are no further apart than this.
+
+
+def detect(source: Source) -> bool:
+    """Say whether the file is text with times that could be speech."""
+    text = word_text(source) or source
+    if srt.detect(text):
+        return True
+    lines = text.first_lines
+    shape = _shape(lines)
+    if not any(_heading(line, shape) for line in lines[:_TITLE_LINES]) or _NO_TRANSCRIPT.search(text.head):
+        return False
+    cues = _cues(lines, shape)
+    if shape is _ZOOM or "Transcribed by https://otter.ai" in text.head or _is_zoom_captions(source):
+        return True
+    first = next(found["start"] for line in lines if (found := _heading(line, shape)))
+    return is_like_speech(cues) and (cues[0].start <= _LATEST_START or not re.match(r"0?[1-9]\d?:", first))
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
+    """Yield the words of the turns, with estimated times."""
+    text = word_text(source) or source
+    if srt.detect(text):  # Teams' older documents hold cues.
+        return srt.read(text, options)
+    shape = _shape(text.first_lines)
+    cues = _cues([line.strip() for _, line in text.lines()], shape)
+    if cues and (shape is _ZOOM or _is_zoom_captions(source)):
+        source.warn("the times are times of day, so they are counted from the first line")
+        starts = [(cue.start - cues[0].start + _LATEST_START) % _DAY - _LATEST_START for cue in cues]
+        cues = [replace(cue, start=max(start, 0), end=0.0) for cue, start in zip(cues, starts)]
+    return transcripts(until_next(cues))
+
+
+def is_like_speech(cues: list[Cue]) -> bool:
+    """Say whether turns follow each other in time, at the pace of speech or as sentences that are close together."""
+    said = [(cue.start, " ".join(cue.lines)) for cue in cues if cue.lines]
+    gaps = [later - start for (start, _), (later, _) in pairwise(said)]
+    if sum(gaps) <= 0 or 5 * sum(gap < 0 for gap in gaps) > len(gaps):
+        return False
+    pace = sum(word_count(text) for _, text in said[:-1]) / sum(gaps)
+    sentences = sum(_SENTENCE_END.search(text) is not None for _, text in said)
+    if pace < _PACE[0]:
+        return 3 * sentences >= 2 * len(said) and statistics.median(gaps) <= _LONGEST_PAUSE
+    return pace <= _PACE[1]
+
+
+def _is_zoom_captions(source: Source) -> bool:
+    """Tell the older captions of Zoom, which have only the time of day and the text, by the name that it gives them."""
+    return "closed_caption" in PurePath(source.name).name
+
+
+def _shape(lines: list[str]) -> re.Pattern[str]:
+    timed = [line for line in lines if re.search(r"\d[:;.]\d", line[:120])]
+    return max(_SHAPES, key=lambda shape: sum(_named(line, shape) is not None for line in timed))
+
+
+def _named(line: str, shape: re.Pattern[str]) -> re.Match[str] | None:
+    """Match a line that begins a turn in some way, and not a date or a sentence that ends in a time."""
+    found = None if _ALONE.match(line) else shape.match(line)
+    if not found or shape is _ZOOM or (who := found.groupdict().get("who")) is None:
+        return found
+    set_apart = line.startswith(("  ", "\t"), found.end("who")) and who.count(" ") < 5
+    return found if (set_apart or is_name(who)) and not re.search(r"\b(?:\d{4}|at|to|by)\b", who) else None
+
+
+def _heading(line: str, shape: re.Pattern[str]) -> re.Match[str] | None:
+    return _ALONE.match(line) or _named(line, shape)
+
+
+def _cues(lines: list[str], shape: re.Pattern[str]) -> list[Cue]:
+    cues: list[Cue] = []
+    frame_rate, speaker = frame_rate_of(lines), None
+    for line in lines:
+        if found := _heading(line, shape):
+            fields = found.groupdict("")
+            start, end = (to_seconds(fields.get(name) or "0", frame_rate=frame_rate) for name in ("start", "end"))
+            speaker, line = fields.get("who", "").strip() or speaker, fields.get("text", "")
+            cues.append(Cue(start, end, speaker=speaker))
+        if cues and line and not _NOT_SAID.fullmatch(line):
+            cues[-1].lines.append(line)
+    return cues

@@ -1,0 +1,45 @@
+"""Gladia: the result of a job, and the messages of a live session. Times are seconds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from saidwhen.core.speech import Transcript, Word
+from saidwhen.core.textio.source import Source
+from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
+from saidwhen.ingest.formats.vendors.json_node import Node
+from saidwhen.ingest.formats.vendors.segments import Channels, channel_of, phrase
+from saidwhen.ingest.options import ReadOptions
+
+NAME = "gladia"
+
+
+def detect(source: Source) -> bool:
+    """Say whether the file is Gladia's."""
+    return any(map(_is_result, sample(source)))
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
+    """Yield a transcript for each channel, from final results only. Gladia's channel 0 is 1."""
+    return each_recording(messages(source, _is_result, "Gladia"), _transcripts)
+
+
+def _is_result(message: Node) -> bool:
+    if message.peek("type") == "transcript" and message.peek("data", "utterance") is not None:
+        return True
+    return isinstance(message.peek("full_transcript"), str) and message.has("utterances")
+
+
+def _transcripts(found: list[Node]) -> Iterator[Transcript]:
+    live = [message.child("data") for message in found if not message.has("utterances")]
+    utterances = [utterance for message in found for utterance in message.children("utterances")]
+    channels = Channels()
+    for utterance in utterances or [data.child("utterance") for data in live if data.flag("is_final") is not False]:
+        speaker = utterance.label("speaker")
+        words = [
+            Word(word.word("word"), *word.span("start", "end"), word.number("confidence"), speaker)
+            for word in utterance.children("words")
+        ]
+        said = phrase(words, utterance.text("text"), *utterance.span("start", "end"), speaker)
+        channels.add(said, channel_of(utterance, "channel", first=0), utterance.label("language"))
+    return channels.transcripts()

@@ -1,0 +1,66 @@
+"""sherpa-onnx: `tokens`, which are pieces of words, beside lists of their starts in seconds and of their scores.
+
+A stream sends each `segment` again as it grows, with times that count from its `start_time`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import chain, pairwise, repeat
+
+from saidwhen.core.speech import Transcript, Word
+from saidwhen.core.textio.source import Source
+from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
+from saidwhen.ingest.formats.vendors.json_node import Node
+from saidwhen.ingest.formats.vendors.segments import Channels, phrase, probability
+from saidwhen.ingest.options import ReadOptions
+from saidwhen.ingest.transcript.repair_times import USUAL_WORD
+from saidwhen.ingest.transcript.word_pieces import is_special, joined, with_spaces
+
+NAME = "sherpa-onnx"
+
+
+def detect(source: Source) -> bool:
+    """Say whether the file is sherpa-onnx's."""
+    return any(map(_is_result, sample(source)))
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
+    """Yield the transcript, with tokens joined into words."""
+    return each_recording(messages(source, _is_result, "sherpa-onnx"), _transcripts)
+
+
+def _is_result(message: Node) -> bool:
+    lists = all(isinstance(message.peek(key), list) for key in ("tokens", "timestamps"))
+    return lists and isinstance(message.peek("text"), str)
+
+
+def _transcripts(found: list[Node]) -> Iterator[Transcript]:
+    channels = Channels()
+    for message, following in zip(found, [*found[1:], None]):
+        if following is None or not message.has("segment") or message.peek("segment") != following.peek("segment"):
+            words = joined(with_spaces(_pieces(message)))
+            language = message.text("lang").strip("<|>")
+            channels.add(phrase(words, message.text("text"), message.time("start_time")), language=language)
+    return channels.transcripts()
+
+
+def _pieces(message: Node) -> list[Word]:
+    def numbers(*keys: str) -> Iterator[float | None]:
+        return chain((item.number("value") for item in message.column(*keys)), repeat(None))
+
+    origin = message.time("start_time") or 0.0
+    texts = [token.text("value") for token in message.column("tokens")]
+    spaced = " " not in "".join(texts) and "▁" not in "".join(texts) and " " in message.text("text").strip()
+    starts, scores = pairwise(numbers("timestamps")), map(probability, numbers("ys_log_probs", "ys_probs"))
+    pieces = []
+    for text, (start, following), length, score in zip(texts, starts, numbers("durations"), scores):
+        if spaced:  # Paraformer's tokens are whole words, unless they end in @@.
+            text = text.removesuffix("@@") if text.endswith("@@") else text + " "
+        if start is None:
+            pieces.append(Word(text, confidence=score))
+        else:
+            end = min(start + (length or USUAL_WORD), math.inf if following is None else following)
+            pieces.append(Word(text, origin + start, origin + end, score))
+    return [piece for piece in pieces if not is_special(piece.text)]

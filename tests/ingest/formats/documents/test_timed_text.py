@@ -1,0 +1,103 @@
+"""Transcripts in text, Word documents and web pages."""
+
+import pytest
+
+from saidwhen.core.errors import InputError, UnknownFormatError
+from saidwhen.core.textio import files
+from tests.support.formats import Reading, docx
+
+A, B = "We meet at 10:30 sharp.", "That suits me."
+NAMED = {
+    "otter": f"Ann Lee  0:03  \n{A}\n\nBo  1:09  \n{B}\n\nTranscribed by https://otter.ai\n",
+    "teams": docx(
+        "Planning-20260303_100000-Meeting Recording",
+        "March 3, 2026, 10:00AM",
+        "32m 10s",
+        "\nAnn Lee started transcription",
+        f"\nAnn Lee   0:03\n{A}",
+        f"\nBo   1:09\n{B}",
+        "\nAnn Lee stopped transcription",
+    ),
+    "teams without breaks": docx(f"Ann Lee   0:03{A}", f"Bo   1:09{B}"),
+    "older teams": docx(f"0:0:3.0 --> 0:0:5.0\nAnn Lee\n{A}", f"0:1:9.0 --> 0:1:11.0\nBo\n{B}"),
+    "rev": f"Ann Lee (00:03):\n{A}\n\nBo (01:09):\n{B}\n",
+    "name first": f"Ann Lee [00:00:03]: {A}\nBo [00:01:09]: {B}\n",
+    "name and colon first": f"Ann Lee: [00:00:03] {A}\nBo: [00:01:09] {B}\n",
+    "time first": f"[00:00:03] Ann Lee: {A}\n[00:01:09] Bo: {B}\n",
+    "markdown": f"# Talk\n\n**Ann Lee** (0:03): {A}\n\n**Bo** (1:09): {B}\n",
+    "podcast": f"<cite>Ann Lee:</cite><time>0:03</time><p>{A}</p><cite>Bo:</cite><time>1:09</time><p>{B}</p>",
+}
+
+
+def turns(read):
+    found = []
+    for word in read.words:
+        if not found or found[-1][0] != word.speaker:
+            found.append((word.speaker, round(word.start, 2)))
+    return found
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_names_and_times_are_not_speech(name):
+    read = Reading(NAMED[name])
+    assert (read.text, turns(read), read.warnings) == (f"{A} {B}", [("Ann Lee", 3), ("Bo", 69)], [])
+    assert {word.timing for word in read.words} == {"estimated"}
+    assert read.words[4].end < 6
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"00:00:03 Speaker 1\n{A}\n00:01:09 Speaker 2\n{B}\n",
+        f"00:00:03:00 - 00:00:05:12\nSpeaker 1\n{A}\n\n00:01:09:00 - 00:01:11:00\nSpeaker 2\n{B}\n",
+    ],
+    ids=["word", "premiere"],
+)
+def test_a_label_may_follow_the_time(content):
+    read = Reading(content)
+    assert (read.text, turns(read)) == (f"{A} {B}", [("Speaker 1", 3), ("Speaker 2", 69)])
+
+
+def test_a_transcript_copied_from_youtube_has_no_punctuation():
+    assert Reading("0:00\nso today we sand\n0:02\nthe table\n").timed[-2][:2] == ("the", 2)
+
+
+def test_zooms_times_of_day_count_from_the_first_line_and_past_midnight():
+    read = Reading(f"[Ann] 23:59:50\n{A}\n\n[bo] 00:00:20\n{B}\n")
+    assert turns(read) == [("Ann", 0), ("bo", 30)]
+    assert "counted from the first line" in read.warnings[0]
+
+
+def test_naming_the_format_reads_what_does_not_look_like_speech():
+    assert Reading("00:00 Intro\n09:40 Resin\n", format="text").timed[1][:2] == ("Resin", 580)
+
+
+def test_noscribes_title_labels_and_pauses_are_left_out():
+    anchors = {
+        "1000_3000_S00": "S00 <span>[00:00:01]</span>: We had sheep.",
+        "3000_4000_//S01": " //S01: Really?",
+        "4000_5000_S00": "// Yes.",
+        "5000_17000_S00": " (12 seconds pause)",
+    }
+    body = "".join(f'<a name="ts_{name}" >{text}</a>' for name, text in anchors.items())
+    read = Reading(f"<html><body><p>Interview</p><p>{body}</p></body></html>")
+    assert (read.text, turns(read)) == ("We had sheep. Really? Yes.", [("S00", 1), ("S01", 3), ("S00", 4)])
+
+
+def test_a_document_has_the_limit_on_size_once_unpacked(monkeypatch):
+    monkeypatch.setattr(files, "MAX_BYTES", 10_000)
+    with pytest.raises(UnknownFormatError, match="over the limit"):
+        Reading(docx("a" * 20_000))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ('<!DOCTYPE tt [<!ENTITY a "b">]><tt xmlns="t"><body><p>&a;</p></body></tt>', "never expanded"),
+        ('<tt xmlns="t">' + "<div>" * 200, "nested too deeply"),
+        (docx("<w:r>" * 200), "nested too deeply"),
+    ],
+)
+def test_xml_has_no_entities_and_a_limit_on_nesting(content, cause):
+    with pytest.raises(InputError, match=cause):
+        Reading(content)
