@@ -25,6 +25,9 @@ from saidwhen.ingest.tracks import Track
 
 #: The units of the best path that a passage owns, and the least that it shows before and after them.
 SHAPES = {"word": (60, 6, 10), "phone": (240, 12, 40)}
+#: A passage shows no more than this many passages' worth of what follows. Speech is never so dense, but a faulty file
+#: can put thousands of words in a second, and each passage would then hold them all.
+_MOST_SHOWN = 4
 
 
 def cut(track: Track, unit: Unit) -> list[Passage]:
@@ -41,8 +44,9 @@ def cut(track: Track, unit: Unit) -> list[Passage]:
     for _ in range(WHOLE_UNITS - 1 if len(cuts) else 0):
         reached = [_before(end, table.start.searchsorted(latest, "right")) for table, end in zip(tables, ends)]
         latest = np.maximum(latest, np.max(reached, axis=0) + MAX_GAP)
-    margin = np.append(path.start, NEVER)[np.minimum(path.start.searchsorted(cuts) + after, len(path))]
-    horizons = np.append(np.maximum(latest + 1, margin), NEVER)
+    starts, rows_cut = np.append(path.start, NEVER), path.start.searchsorted(cuts)
+    margin, limit = (starts[np.minimum(rows_cut + more, len(path))] for more in (after, _MOST_SHOWN * size))
+    horizons = np.append(np.maximum(np.minimum(latest, limit) + 1, margin), NEVER)
     horizons[horizons > max(table.start.max(initial=0) for table in tables)] = NEVER
 
     lows, highs = np.maximum(path.start.searchsorted(begins) - before, 0), path.start.searchsorted(horizons)

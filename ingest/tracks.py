@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, compress, count
+from operator import not_
 from typing import NamedTuple
 
 import numpy as np
 
-from saidwhen.core.arrays import Floats, Ints, Milliseconds
+from saidwhen.core.arrays import Floats, Ints, Milliseconds, offsets, positions
 from saidwhen.core.packing import rounded
 from saidwhen.core.passage import (
     CONTINUES,
@@ -26,11 +26,12 @@ from saidwhen.core.passage import (
     States,
 )
 from saidwhen.core.phone_string import ARPABET, Sounds, to_phones, to_sounds
-from saidwhen.core.speech import Lattice, Transcript, Unit, Word
+from saidwhen.core.speech import Lattice, Transcript, Unit, Word, WordColumns, texts_of
 from saidwhen.ingest.lattice.algorithms import PushedLattice, split_labels, without_unlikely
 from saidwhen.ingest.lattice.arc_clusters import clusters, most_overlapped, ranks
 from saidwhen.language.normalise import normalise, normalise_label, normalise_phone, normalise_tokens
 from saidwhen.language.pronounce import Pronouncer
+from saidwhen.language.text.markers import UNKNOWN_WORD, is_unknown_word
 
 #: Only arcs this likely are expanded into phones: the rest would multiply the size for little.
 PHONE_FLOOR = 1e-3
@@ -58,8 +59,12 @@ class Tokeniser:
     pronouncer: Pronouncer
 
     def running(self, tokens: list[str]) -> list[Units]:
-        """Return the units of each token of a running text."""
-        return normalise_tokens(tokens, self.language) if self.unit == "word" else [self.alone(text) for text in tokens]
+        """Return the units of each token of a running text. A mark for an out-of-vocabulary word keeps its place."""
+        if self.unit == "phone":
+            return [self.alone(text) for text in tokens]
+        units = normalise_tokens(tokens, self.language)
+        unknown = set(filter(is_unknown_word, set(compress(tokens, map(not_, units)))))
+        return [(UNKNOWN_WORD,) if text in unknown else own for text, own in zip(tokens, units)] if unknown else units
 
     def alone(self, label: str) -> Units:
         """Return the units of a label that has no neighbours to go by."""
@@ -70,6 +75,12 @@ class Tokeniser:
     def sounds(self, units: list[str]) -> list[Sounds]:
         """Return the likeliest pronunciation of each unit."""
         return self.pronouncer.best(units) if self.unit == "word" else [to_sounds([unit]) for unit in units]
+
+    def variant_sounds(self, units: Units, variant: int) -> list[Sounds]:
+        """Return the sounds of a label's units, where a lattice says which of its pronunciations was heard."""
+        if variant > 1 and len(units) == 1 and self.unit == "word":
+            return [self.pronouncer.listed_variant(units[0], variant)]
+        return self.sounds(list(units))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -87,75 +98,88 @@ def _phones_of(label: str) -> Units:
 
 
 def transcript_track(transcript: Transcript, tokeniser: Tokeniser, offset: Milliseconds) -> Track:
-    """Return the track of a tidy transcript. The units of one token share its time equally."""
-    words = transcript.words
-    spelt = tokeniser.running([word.text for word in words])
-    start = np.rint(np.array([word.start for word in words], dtype=float) * 1000).astype(np.int64) + offset
-    end = np.rint(np.array([word.end for word in words], dtype=float) * 1000).astype(np.int64) + offset
+    """Return the track of a repaired transcript. The units of one token share its time equally."""
+    words, texts = transcript.words, texts_of(transcript.words)
+    spelt = tokeniser.running(texts)
+    seconds, confidence, timing, speakers = _columns(words)
+    start, end = np.rint(seconds * 1000).astype(np.int64) + offset
     end[:-_MOST_OVERLAPPED] = np.minimum(end[:-_MOST_OVERLAPPED], start[_MOST_OVERLAPPED:])
-    confidence = np.array([word.confidence for word in words], dtype=float)
-    flags = np.array([_TIMING_FLAGS[word.timing] for word in words], dtype=np.int64) + UNSCORED * np.isnan(confidence)
+    flags = timing + UNSCORED * np.isnan(confidence)
     confidence = rounded(np.nan_to_num(confidence, nan=1.0))
 
-    sizes = np.array([len(units) for units in spelt], dtype=np.int64)
-    token = np.repeat(np.arange(len(words)), sizes)
-    part = np.arange(len(token)) - (np.cumsum(sizes) - sizes)[token]
+    sizes = np.fromiter(map(len, spelt), np.int64, len(spelt))
+    token, part = np.repeat(np.arange(len(words)), sizes), positions(sizes)
     clear_end = np.minimum(end, np.append(start[1:], end[-1:]))
     length = (clear_end - start)[token]
     last = part == sizes[token] - 1
-    chosen = [words[at] for at in token.tolist()]
     path = _path(
         list(chain.from_iterable(spelt)),
-        [word.text for word in chosen],
-        [word.speaker or "" for word in chosen],
+        _taken(texts, token),
+        _taken(speakers, token) if speakers else [""] * len(token),
         start[token] + length * part // sizes[token],
         np.where(last, end[token], start[token] + length * (part + 1) // sizes[token]),
         confidence[token],
         flags[token] + CONTINUES * (part > 0),
         tokeniser,
     )
-    if not any(word.alternatives for word in words):
+    if isinstance(words, WordColumns) or not any(word.alternatives for word in words):
         return Track(path)
     times = np.column_stack([start, clear_end]).ravel()
     return Track(path, _slot_graph(words, spelt, times, confidence, flags, tokeniser))
 
 
-def lattice_track(lattice: Lattice, network: PushedLattice, tokeniser: Tokeniser) -> Track:
-    """Return the track of a lattice's network."""
-    return _network_track(lattice, network, list(map(tokeniser.alone, lattice.labels)), tokeniser)
+def _columns(words: Sequence[Word]) -> tuple[Floats, Floats, Ints, list[str]]:
+    """Return some words' starts and ends as two rows, confidences (NaN for none), timing flags and any speakers."""
+    if isinstance(words, WordColumns):
+        confidence = np.full(len(words), np.nan) if words.confidence is None else words.confidence
+        return np.array([words.start, words.end]), confidence, np.zeros(len(words), np.int64), []
+    seconds = np.array([[word.start for word in words], [word.end for word in words]], dtype=float)
+    confidence = np.array([word.confidence for word in words], dtype=float)
+    timing = np.array([_TIMING_FLAGS[word.timing] for word in words], dtype=np.int64)
+    return seconds, confidence, timing, [word.speaker or "" for word in words]
 
 
-def phone_lattice_track(lattice: Lattice, network: PushedLattice, tokeniser: Tokeniser) -> Track:
+def _taken(texts: Sequence[str], rows: Ints) -> list[str]:
+    return np.array(texts, dtype=object)[rows].tolist()
+
+
+def lattice_track(lattice: Lattice, pushed: PushedLattice, tokeniser: Tokeniser) -> Track:
+    """Return the track of a lattice, given its pushed form."""
+    return _pushed_track(lattice, pushed, list(map(tokeniser.alone, lattice.labels)), tokeniser)
+
+
+def phone_lattice_track(lattice: Lattice, pushed: PushedLattice, tokeniser: Tokeniser) -> Track:
     """Return the likelier arcs of a word lattice as a lattice of phones (Saraclar and Sproat 2004, 3.3)."""
-    network = without_unlikely(network, PHONE_FLOOR)
+    pushed = without_unlikely(pushed, PHONE_FLOOR)
     spelt: list[Units] = [()] * len(lattice.labels)
-    for label in set(network.label.tolist()):
-        spelt[label] = tuple(to_phones("".join(tokeniser.sounds(list(tokeniser.alone(lattice.labels[label]))))))
-    return _network_track(lattice, network, spelt, Tokeniser("phone", tokeniser.language, tokeniser.pronouncer))
+    for label in set(pushed.label.tolist()):
+        sounds = tokeniser.variant_sounds(tokeniser.alone(lattice.labels[label]), lattice.variant(label))
+        spelt[label] = tuple(to_phones("".join(sounds)))
+    return _pushed_track(lattice, pushed, spelt, Tokeniser("phone", tokeniser.language, tokeniser.pronouncer))
 
 
-def _network_track(lattice: Lattice, network: PushedLattice, spelt: Sequence[Units], tokeniser: Tokeniser) -> Track:
-    network, units, written, unit_ids = _split(network, lattice.labels, spelt)
-    arcs = np.flatnonzero(network.label >= 0)
-    label, posterior = network.label[arcs], network.posterior()[arcs]
-    start, end = network.time[network.source[arcs]], network.time[network.target[arcs]]
-    flags = _TIMING_FLAGS[lattice.timing] + CONTINUES * (network.part[arcs] > 0)
+def _pushed_track(lattice: Lattice, pushed: PushedLattice, spelt: Sequence[Units], tokeniser: Tokeniser) -> Track:
+    pushed, units, written, unit_ids = _split(pushed, lattice.labels, spelt)
+    arcs = np.flatnonzero(pushed.label >= 0)
+    label, posterior = pushed.label[arcs], pushed.posterior()[arcs]
+    start, end = pushed.time[pushed.source[arcs]], pushed.time[pushed.target[arcs]]
+    flags = _TIMING_FLAGS[lattice.timing] + CONTINUES * (pushed.part[arcs] > 0)
     cluster = clusters(unit_ids[label], start, end)
 
     # A cluster is written, and placed in a slot, as its likeliest arc is.
-    order = np.argsort(cluster * 4 - np.minimum(posterior, 1) - 2 * network.best[arcs])
+    order = np.argsort(cluster * 4 - np.minimum(posterior, 1) - 2 * pushed.best[arcs])
     sizes = np.bincount(cluster)
-    bounds = np.cumsum(sizes) - sizes
+    bounds = offsets(sizes)
     lead = order[bounds]
     total = rounded(np.minimum(np.bincount(cluster, posterior), 1))
     first, last = np.minimum.reduceat(start[order], bounds), np.maximum.reduceat(end[order], bounds)
 
     # The best path, silences included, is the pivot: each of its arcs is a slot.
-    lefts, rights = network.time[network.source[network.best]], network.time[network.target[network.best]]
+    lefts, rights = pushed.time[pushed.source[pushed.best]], pushed.time[pushed.target[pushed.best]]
     slot = np.maximum(lefts.searchsorted(start[lead], "right") - 1, 0)
     slot = most_overlapped(lefts, rights, start[lead], end[lead], slot)
-    on_path = np.flatnonzero(network.best[arcs])
-    slot[cluster[on_path]] = (np.cumsum(network.best) - 1)[arcs[on_path]]
+    on_path = np.flatnonzero(pushed.best[arcs])
+    slot[cluster[on_path]] = (np.cumsum(pushed.best) - 1)[arcs[on_path]]
     rank = ranks(slot, unit_ids[label[lead]], total, 1.0 - np.bincount(slot, total))
 
     said = label[on_path].tolist()
@@ -169,12 +193,17 @@ def _network_track(lattice: Lattice, network: PushedLattice, spelt: Sequence[Uni
         flags[on_path],
         tokeniser,
     )
+    if tokeniser.unit == "word":
+        written_as = np.repeat(np.arange(len(spelt)), [len(parts) for parts in spelt])[label[on_path]]
+        for row, at in enumerate(written_as.tolist()):
+            if len(spelt[at]) == 1 and (variant := lattice.variant(at)) > 1:
+                [path.sounds[row]] = tokeniser.variant_sounds(spelt[at], variant)
     columns = (label[lead], first, last, total, rank, slot, flags[lead])
-    return Track(path, _graph(network, arcs, cluster, units, written, columns))
+    return Track(path, _graph(pushed, arcs, cluster, units, written, columns))
 
 
 def _slot_graph(
-    words: list[Word], spelt: list[Units], times: Ints, confidence: Floats, flags: Ints, tokeniser: Tokeniser
+    words: Sequence[Word], spelt: list[Units], times: Ints, confidence: Floats, flags: Ints, tokeniser: Tokeniser
 ) -> Graph:
     """Return a confusion network as a graph: slot `i` runs from state `2i` to `2i + 1`, and silence to the next."""
     entries: list[tuple[int, str, Units, float]] = []
@@ -191,39 +220,39 @@ def _slot_graph(
     states, texts, spelt_entries, shares = zip(*entries[:-1])
     source, label, none = np.array(states), np.arange(len(states)), np.zeros(len(states), dtype=np.int64)
     whole = PushedLattice(source, source + 1, label, np.array(shares), none > 0, none, times, np.ones(len(times)))
-    network, units_of, written, _ = _split(whole, texts, spelt_entries)
+    pushed, units_of, written, _ = _split(whole, texts, spelt_entries)
 
-    arcs = np.flatnonzero(network.label >= 0)
-    entry = np.repeat(label, [len(units) for units in spelt_entries])[network.label[arcs]]
-    slot, posterior = source[entry] // 2, rounded(network.posterior()[arcs])
-    rank = ranks(slot, network.label[arcs], posterior * (network.part[arcs] == 0), empty)
-    rank = rank[network.label[arcs].argsort()][network.label[arcs] - network.part[arcs]]
-    start, end = network.time[network.source[arcs]], network.time[network.target[arcs]]
+    arcs = np.flatnonzero(pushed.label >= 0)
+    entry = np.repeat(label, [len(units) for units in spelt_entries])[pushed.label[arcs]]
+    slot, posterior = source[entry] // 2, rounded(pushed.posterior()[arcs])
+    rank = ranks(slot, pushed.label[arcs], posterior * (pushed.part[arcs] == 0), empty)
+    rank = rank[pushed.label[arcs].argsort()][pushed.label[arcs] - pushed.part[arcs]]
+    start, end = pushed.time[pushed.source[arcs]], pushed.time[pushed.target[arcs]]
     columns = (
-        network.label[arcs],
+        pushed.label[arcs],
         start,
         end,
         posterior,
         rank,
         slot,
-        flags[slot] + CONTINUES * (network.part[arcs] > 0),
+        flags[slot] + CONTINUES * (pushed.part[arcs] > 0),
     )
-    return _graph(network, arcs, np.arange(len(arcs)), units_of, written, columns)
+    return _graph(pushed, arcs, np.arange(len(arcs)), units_of, written, columns)
 
 
 def _split(
-    network: PushedLattice, labels: Sequence[str], spelt: Sequence[Units]
+    pushed: PushedLattice, labels: Sequence[str], spelt: Sequence[Units]
 ) -> tuple[PushedLattice, list[str], list[str], Ints]:
-    """Return a network with a unit on each arc, and for its labels: the unit, the written token and the unit's id."""
+    """Return a lattice with a unit on each arc, and for its labels: the unit, the written token and the unit's id."""
     units = list(chain.from_iterable(spelt))
     written = [text for text, parts in zip(labels, spelt) for _ in parts]
     numbers: dict[str, int] = {}
     unit_ids = np.array([numbers.setdefault(unit, len(numbers)) for unit in units], dtype=np.int64)
-    return split_labels(network, np.array([len(parts) for parts in spelt], dtype=np.int64)), units, written, unit_ids
+    return split_labels(pushed, np.array([len(parts) for parts in spelt], dtype=np.int64)), units, written, unit_ids
 
 
 def _graph(
-    network: PushedLattice,
+    pushed: PushedLattice,
     arcs: Ints,
     occurrence: Ints,
     units: list[str],
@@ -235,13 +264,13 @@ def _graph(
     order = np.lexsort((rank, start))
     number = np.empty_like(order)
     number[order] = np.arange(len(order))
-    of_arc = np.full(len(network.source), SILENCE)
+    of_arc = np.full(len(pushed.source), SILENCE)
     of_arc[arcs] = number[occurrence]
     said = label[order].tolist()
     texts = [units[at] for at in said], [written[at] for at in said]
     found = Occurrences(0, *texts, start[order], end[order], posterior[order], rank[order], slot[order], flags[order])
-    links = Arcs(0, network.source, network.target, of_arc, network.probability)
-    return Graph(found, States(0, network.time, network.mass), links)
+    links = Arcs(0, pushed.source, pushed.target, of_arc, pushed.probability)
+    return Graph(found, States(0, pushed.time, pushed.mass), links)
 
 
 def _path(
@@ -254,7 +283,7 @@ def _path(
     flags: Ints,
     tokeniser: Tokeniser,
 ) -> Path:
-    counts = Counter(units)
-    sounds = dict(zip(counts, tokeniser.sounds(list(counts))))
-    repeats = np.array([counts[unit] for unit in units], dtype=np.int64)
-    return Path(0, units, written, [sounds[unit] for unit in units], speakers, start, end, confidence, flags, repeats)
+    distinct = list(dict.fromkeys(units))
+    numbers = np.fromiter(map(dict(zip(distinct, count())).__getitem__, units), np.int64, len(units))
+    sounds, repeats = _taken(tokeniser.sounds(distinct), numbers), np.bincount(numbers)[numbers]
+    return Path(0, units, written, sounds, speakers, start, end, confidence, flags, repeats)
