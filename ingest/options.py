@@ -1,4 +1,4 @@
-"""How files are read."""
+"""How files are read, and what a load may do to the index."""
 
 from __future__ import annotations
 
@@ -46,3 +46,21 @@ class ReadOptions:
                 raise OptionError(f"{option} is a number from 0 up, not {value!r}")
         if self.encoding is not None:
             check_encoding(self.encoding)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadOptions:
+    """The options of `load` that say where speech goes, and what it may take the place of."""
+
+    recording: str | None = None
+    transcript: str = ""
+    replace: bool = False
+    sync: bool = False
+    yes: bool = False
+    dry_run: bool = False
+    exclude: frozenset[str] = frozenset()
+
+    @property
+    def renews(self) -> bool:
+        """Whether a file may take the place of what was made of it before."""
+        return self.replace or self.sync

@@ -5,17 +5,16 @@ from dataclasses import fields
 from enum import StrEnum
 from functools import wraps
 from inspect import Parameter, signature
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 import saidwhen
+from saidwhen.cli.load_report import print_report, print_reports
 from saidwhen.cli.options import Form, IndexName, Print, Replicas, Shards, Store, opened, pairs
-from saidwhen.cli.output import complain, counted, duration, print_rows, progress_bar, say, warn
-from saidwhen.core.reports import LoadReport
+from saidwhen.cli.output import print_rows, progress_bar, warn
+from saidwhen.core.errors import OptionError
 from saidwhen.core.results import Occurrence
-
-_MOST_WARNINGS = 30
 
 
 class _Unit(StrEnum):
@@ -39,7 +38,7 @@ _READING = {
     "lm_scale": (float, "SCALE", "The weight of a lattice's language model scores."),
     "beam": (float, "NATS", "Prune a lattice's paths that are this much worse than the best."),
     "phones": (_Phones, None, "Take phones from the best path (the default) or from the whole lattice."),
-    "language": (str, "CODE", "The language, if the file does not say; else English."),
+    "language": (str, "CODE", "The language; else the file's, its name's or its words'."),
     "encoding": (str, "NAME", "The text encoding, if it is not UTF-8 or UTF-16."),
     "recording": (str, "NAME", "A name for the one recording in the files."),
 }
@@ -68,13 +67,19 @@ def _with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @_with_reading_options
 def load(
-    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Files and folders; - is standard input.")],
+    paths: Annotated[
+        list[str] | None, typer.Argument(metavar="PATH...", help="Files and folders; - is standard input.")
+    ] = None,
     store: Store = None,
     index: IndexName = None,
     transcript: Annotated[
         str | None, typer.Option(metavar="NAME", help="Add these as another transcript of their recordings.")
     ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Let changed files replace what is loaded.")] = False,
+    sync: Annotated[bool, typer.Option("--sync", help="Add, replace and remove to match the paths.")] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Sync, and go on doing so as the files change.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would be done, and change nothing.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", help="Let a sync remove most of the index.")] = False,
     meta: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Metadata for every recording; may be repeated.")
     ] = None,
@@ -88,10 +93,19 @@ def load(
     **reading: Any,
 ) -> None:
     """Load recognisers' output, telling its format from its content."""
-    with opened(store, index, shards, replicas) as collection, progress_bar("Loading") as progress:
-        reading |= {"meta": pairs(meta, "--meta"), "meta_file": meta_file, "audio": audio}
-        report = collection.load(paths, transcript=transcript, replace=replace, jobs=jobs, progress=progress, **reading)
-    print_report(report, collection)
+    if not (paths or meta or meta_file or audio or reading.get("lexicon")):
+        raise OptionError("give the files or folders to load, or --lexicon, --meta-file or --audio for what is loaded")
+    options = dict[str, Any](reading, meta=pairs(meta, "--meta"), meta_file=meta_file, audio=audio, jobs=jobs)
+    options |= {"transcript": transcript, "replace": replace, "sync": sync, "dry_run": dry_run, "yes": yes}
+    with opened(store, index, shards, replicas) as collection:
+        if watch:
+            print_reports(cast(Any, collection).watch(*paths or (), **options), collection, dry_run)
+            return
+        with progress_bar("Loading") as progress:
+            report = collection.load(*paths or (), progress=progress, **options)
+    print_report(report, collection, dry_run, files=bool(paths))
+    if report.refused:
+        raise typer.Exit(1)
 
 
 @_with_reading_options
@@ -106,33 +120,6 @@ def inspect(
     columns = [field.name for field in fields(Occurrence)]
     occurrences = saidwhen.inspect(path, warn=warn, **reading)
     print_rows(({column: getattr(each, column) for column in columns} for each in occurrences), form, columns)
-
-
-def print_report(report: LoadReport, index: "saidwhen.Index") -> None:
-    """Print a load's warnings, refusals and summary, and exit with 1 if any file was refused."""
-    for warning in report.warnings[:_MOST_WARNINGS]:
-        warn(warning)
-    if len(report.warnings) > _MOST_WARNINGS:
-        warn(f"and {len(report.warnings) - _MOST_WARNINGS:,} more")
-    for error in report.refused:
-        complain(error)
-    parts = []
-    if report.files:
-        what = f"{counted(len(report.recordings), 'recording')}, {duration(report.seconds)}"
-        into = f"into {index.name!r} in {index.location}"
-        parts.append(
-            f"Loaded {counted(report.files, 'file')} {into}: {what}, {counted(report.occurrences, 'occurrence')}."
-        )
-    if report.unchanged:
-        parts.append(f"{counted(report.unchanged, 'file')} unchanged.")
-    if parts and report.skipped:
-        parts.append(f"Skipped {counted(len(report.skipped), 'other file')}.")
-    if parts and report.refused:
-        parts.append(f"Refused {counted(len(report.refused), 'file')}.")
-    if parts:
-        say(" ".join(parts))
-    if report.refused:
-        raise typer.Exit(1)
 
 
 COMMANDS = [load, inspect]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import ConflictError
-from saidwhen.ingest.load.recording_names import home_of
+from saidwhen.ingest.load.file_names import share_a_name
 from saidwhen.store.protocol import PendingPiece, Snapshot, Store
 
 #: A commit is made once about this many occurrences, or pieces, are ready.
@@ -37,38 +37,47 @@ class OverlapIndex:
 
 
 class FileBatch(NamedTuple):
-    """One file's pieces of one recording. An `anonymous` file's recording was named after it."""
+    """One file's pieces of one recording.
+
+    An `anonymous` file's recording was named after it. `retires` has the ids of stored pieces that go in the same
+    commit, with no leave to replace them needed.
+    """
 
     path: str
     additions: list[PendingPiece]
     anonymous: bool = False
+    retires: frozenset[int] = frozenset()
 
 
-def replaced_by(deliveries: Sequence[FileBatch], stored: Sequence[Piece], replace: bool) -> list[Piece]:
+def replaced_by(batches: Sequence[FileBatch], stored: Sequence[Piece], replace: bool) -> list[Piece]:
     """Return the stored pieces that must go for some new ones, or raise a `ConflictError` if they may not."""
-    claims, gone = OverlapIndex(stored), {}
-    for delivery in deliveries:
-        for piece, _ in delivery.additions:
+    retired = {number for batch in batches for number in batch.retires}
+    claims, gone = OverlapIndex(stored), {old.id: old for old in stored if old.id in retired}
+    for batch in batches:
+        for piece, _ in batch.additions:
             for old in claims.against(piece):
-                if old.digest != piece.digest:
-                    _allow(delivery, piece, old, replace)
+                if old.digest != piece.digest and old.id not in retired:
+                    _allow(batch, piece, old, replace)
                 gone[old.id] = old
     if replace:
         # A new version of a file also ends the channels and tiers that only the old one had.
-        files = {_file(piece) for each in deliveries for piece, _ in each.additions}
+        files = {_file(piece) for each in batches for piece, _ in each.additions}
         for old in stored:
             if not old.utterance and _file(old) in files and os.path.isabs(old.source):
                 gone[old.id] = old
     return list(gone.values())
 
 
-def commit(store: Store, deliveries: Sequence[FileBatch], replace: bool) -> None:
+def commit(store: Store, batches: Sequence[FileBatch], replace: bool) -> None:
     """Store some pieces in place of those that they replace, as the store stands at that moment."""
-    additions = [addition for delivery in deliveries for addition in delivery.additions]
+    additions = [addition for batch in batches for addition in batch.additions]
     recordings = {addition.piece.recording for addition in additions}
+    retired = {number for batch in batches for number in batch.retires}
 
     def retire(snapshot: Snapshot) -> list[Piece]:
-        return replaced_by(deliveries, snapshot.pieces("recording", recordings), replace) if recordings else []
+        stored = snapshot.pieces("recording", recordings) if recordings else []
+        elsewhere = retired - {piece.id for piece in stored}
+        return replaced_by(batches, stored + (snapshot.pieces("id", elsewhere) if elsewhere else []), replace)
 
     store.commit(additions, retire)
 
@@ -79,14 +88,14 @@ def named(piece: Piece) -> str:
     return f"{piece.unit}s of {speech}" + (f" in the transcript {piece.transcript!r}" if piece.transcript else "")
 
 
-def _allow(delivery: FileBatch, piece: Piece, old: Piece, replace: bool) -> None:
-    if delivery.anonymous and home_of(old.source) != home_of(piece.source):
+def _allow(batch: FileBatch, piece: Piece, old: Piece, replace: bool) -> None:
+    if batch.anonymous and not share_a_name(old.source, piece.source):
         cause = f"the name {piece.recording!r} belongs to {old.source}: load it again, or name it with --recording"
-        raise ConflictError(delivery.path, cause)
+        raise ConflictError(batch.path, cause)
     if not replace:
         origin = "with other content or options" if old.source == piece.source else f"from {old.source}"
         advice = "add --replace to take their place, or --transcript NAME to search both together"
-        raise ConflictError(delivery.path, f"the {named(piece)} are already loaded, {origin}: {advice}")
+        raise ConflictError(batch.path, f"the {named(piece)} are already loaded, {origin}: {advice}")
 
 
 def _file(piece: Piece) -> tuple[str, ...]:

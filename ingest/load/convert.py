@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import InputError
 from saidwhen.core.limits import LATEST
 from saidwhen.core.packing import pack
-from saidwhen.core.speech import Lattice, Transcript, Unit
+from saidwhen.core.speech import Lattice, Transcript, Unit, WordColumns
 from saidwhen.core.textio.files import Warn
 from saidwhen.core.textio.source import Source, quoted
 from saidwhen.ingest.formats import format_named
 from saidwhen.ingest.lattice.algorithms import LatticeError, pushed
 from saidwhen.ingest.load.discovery import File
-from saidwhen.ingest.load.segments import Place, placed
+from saidwhen.ingest.load.languages import with_languages
+from saidwhen.ingest.load.segments import Place, Placed, placed
 from saidwhen.ingest.options import ReadOptions
 from saidwhen.ingest.passages import cut
 from saidwhen.ingest.sidecars import Segment, read_segments, read_symbols
@@ -27,8 +28,6 @@ from saidwhen.language.lexicon.formats import read_lexicon
 from saidwhen.language.normalise import language_code
 from saidwhen.language.pronounce import Pronouncer
 from saidwhen.store.protocol import PendingPiece
-
-Placed = Iterable[tuple[Place, Transcript | Lattice]]
 
 
 @dataclass
@@ -78,9 +77,15 @@ class Reader:
         digest.update(self._settings + repr(more).encode(errors="replace"))
         return digest.hexdigest()[:32]
 
+    def pronunciations(self) -> str:
+        """Return a digest of the lexicon and the G2P model, which is empty if the index has neither."""
+        models = [hashlib.sha256(model or b"").digest() for model in (self.lexicon, self.g2p)]
+        return hashlib.sha256(b"".join(models)).hexdigest()[:16] if self.lexicon or self.g2p else ""
+
     def speech(self, file: File, source: Source, format: str, recording: str | None = None) -> Placed:
-        """Return a file's speech, each part with its place."""
-        return placed(source, replace(self.options, format=format), self.segments(file), file.stem, recording)
+        """Return a file's speech, each part with its place and its language."""
+        parts = placed(source, replace(self.options, format=format), self.segments(file), file.name.stem, recording)
+        return with_languages(parts, file.name.language, source)
 
     def convert(
         self, file: File, format: str, digest: str, recording: str | None
@@ -138,7 +143,9 @@ class Reader:
     ) -> Iterator[tuple[Track, float]]:
         """Yield the track of some speech, then any of phones derived from it, each with the time at which it ends."""
         if isinstance(speech, Transcript):
-            last = place.start + max(word.end or 0.0 for word in speech.words)
+            words = speech.words
+            end = words.end.max() if isinstance(words, WordColumns) else max(word.end or 0.0 for word in words)
+            last = place.start + float(end)
         else:
             last = place.start + float(speech.time.max(initial=0))
         where = f"utterance {quoted(speech.utterance)}" if speech.utterance else None
@@ -148,9 +155,9 @@ class Reader:
             yield transcript_track(speech, tokeniser, round(place.start * 1000)), last
             return
         try:
-            network = pushed(replace(speech, time=speech.time + place.start), self.options.beam)
+            weighted = pushed(replace(speech, time=speech.time + place.start), self.options.beam)
         except LatticeError as error:
             raise source.error(f"{error}: decode it again, or take it out of the file", where) from error
-        yield lattice_track(speech, network, tokeniser), last
+        yield lattice_track(speech, weighted, tokeniser), last
         if self.options.phones == "lattice" and speech.unit == "word":
-            yield phone_lattice_track(speech, network, tokeniser), last
+            yield phone_lattice_track(speech, weighted, tokeniser), last

@@ -5,34 +5,42 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from urllib.parse import quote
 
-from saidwhen.core.catalog import PIECE_KEYS, Description
+from saidwhen.core.catalog import PIECE_KEYS, Description, Piece, described
 from saidwhen.core.errors import InputError, OptionError
-from saidwhen.core.media import is_url
+from saidwhen.core.media import MEDIA_TYPES, is_url
 from saidwhen.core.packing import pack, unpack
 from saidwhen.core.textio.files import Warn
-from saidwhen.ingest.load.discovery import MEDIA, STANDARD_INPUT, extension_of, stem_of, valid_text
+from saidwhen.ingest.load.discovery import STANDARD_INPUT
+from saidwhen.ingest.load.file_names import MEDIA, extension_of, parse_name, stem_of, valid_text
 from saidwhen.ingest.sidecars import read_meta
 from saidwhen.store.protocol import PendingPiece
 
 StrPath = str | os.PathLike[str]
 
+#: In a piece's origin, a key that begins so holds what the download's own description said.
+INFO_NOTE = "info_"
+
 _LONGEST_VALUE = 8000
+_MEDIA_ENDINGS = tuple(MEDIA_TYPES)
 _SUFFIX = re.compile(r"(.+)\.[a-z][\w-]*")
 
 
-def with_description(addition: PendingPiece, description: Description) -> PendingPiece:
-    """Return a piece with its recording's audio and metadata. A `speaker` there speaks the words that have none."""
+def with_description(addition: PendingPiece, description: Description, loaded: str) -> PendingPiece:
+    """Return a piece with its recording's audio and metadata, and its time of loading if that is known.
+
+    A `speaker` in the metadata speaks the words that have none.
+    """
     piece, passages = addition
     if speaker := description.meta.get("speaker"):
-        unpacked = [unpack(packed) for packed in passages]
+        unpacked, unnamed = [unpack(packed) for packed in passages], ("", piece.meta.get("speaker"))
         for passage in unpacked:
-            passage.path.speaker = [name or speaker for name in passage.path.speaker]
+            passage.path.speaker = [speaker if name in unnamed else name for name in passage.path.speaker]
         passages = [pack(replace(new, graph=None))._replace(graph=old.graph) for new, old in zip(unpacked, passages)]
-    return PendingPiece(replace(piece, audio=description.audio, meta=description.meta), passages)
+    return PendingPiece(replace(piece, audio=description.audio, meta=description.meta, loaded=loaded), passages)
 
 
 class Describer:
@@ -58,18 +66,46 @@ class Describer:
         self._is_url = is_url(self._audio)
         if self._audio and not self._is_url and not os.path.exists(self._audio):
             raise InputError(self._audio, "there is no such folder: give --audio a folder, a file or an http(s) URL")
+        self._is_file = os.path.isfile(self._audio)
         self._under = _media_under(self._audio) if os.path.isdir(self._audio) else {}
 
-    def describe(self, recording: str, source: str, stored: Description) -> Description:
-        """Return a recording's description after this load: what was stored, updated."""
+    @property
+    def is_given(self) -> bool:
+        """Whether any of the options was given."""
+        return bool(self._common or self._meta_file or self._audio)
+
+    def describe(
+        self, recording: str, source: str, pieces: Sequence[Piece], info: Mapping[str, str] | None = None
+    ) -> Description:
+        """Return a recording's description after this load: what its stored pieces say, updated.
+
+        The `info` of a download takes the place of what an earlier one said, but never of what the user gave.
+        """
+        stored = described(pieces)
+        downloaded = {
+            key: value
+            for key, value in (info or {}).items()
+            if key not in stored.meta or any(piece.origin.get(INFO_NOTE + key) == stored.meta[key] for piece in pieces)
+        }
+        meta = stored.meta | downloaded | self._common | self._row(recording)
+        return Description(valid_text(self._link(recording, source, stored.audio)), meta)
+
+    def changes(
+        self, recording: str, source: str, pieces: Sequence[Piece], info: Mapping[str, str] | None = None
+    ) -> bool:
+        """Return whether this load would describe a stored recording otherwise."""
+        return bool(pieces) and self.describe(recording, source, pieces, info) != described(pieces)
+
+    def _row(self, recording: str) -> dict[str, str]:
+        if not self._meta_file:
+            return {}
         names = [recording, recording.rpartition("/")[2]]
         row = next(
             filter(None, (name if name in self._rows else self._aliases.get(_folded(name)) for name in names)), ""
         )
-        if self._meta_file and not row:
+        if not row:
             self._rowless.add(recording)
-        meta = stored.meta | self._common | self._rows.get(row, {})
-        return Description(valid_text(self._link(recording, source, stored.audio)), meta)
+        return self._rows.get(row, {})
 
     def finish(self) -> None:
         """Warn of the recordings that the table of metadata lacks."""
@@ -93,7 +129,7 @@ class Describer:
         return checked
 
     def _link(self, recording: str, source: str, stored: str) -> str:
-        if os.path.isfile(self._audio):
+        if self._is_file:
             return os.path.abspath(self._audio)
         if self._is_url:
             return self._url(recording, source)
@@ -123,7 +159,13 @@ class Describer:
         for folder in folders:
             if folder not in self._folders:
                 self._folders[folder] = _media_in(folder)
-            if found := next(filter(None, map(self._folders[folder].get, _keys(recording))), ""):
+            if not (media := self._folders[folder]):
+                continue
+            name = parse_name(source)
+            keys = [*_keys(recording)]
+            if name.media and _folded(name.base) in keys:  # as for `talk.mp3.srt`, where there is a `talk.wav` too
+                keys.insert(0, _folded(f"{name.base}.{name.media}"))
+            if found := next(filter(None, map(media.get, keys)), ""):
                 return found
         return ""
 
@@ -146,12 +188,13 @@ def _without_extension(name: str) -> str:
 
 
 def _media_in(folder: str) -> dict[str, str]:
+    """Return the audio and video in a folder by their names, with and without their extensions."""
     try:
-        names = [name for name in os.listdir(folder) if extension_of(name) in MEDIA and not name.startswith(".")]
+        names = [name for name in os.listdir(folder) if name.lower().endswith(_MEDIA_ENDINGS) and name[0] != "."]
     except OSError:
         return {}
     names.sort(key=lambda name: (-MEDIA.index(extension_of(name)), name))
-    return {_folded(name.rpartition(".")[0]): os.path.join(folder, name) for name in names}
+    return {_folded(key): os.path.join(folder, name) for name in names for key in (name, name.rpartition(".")[0])}
 
 
 def _media_under(top: str) -> dict[str, str]:

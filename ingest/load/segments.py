@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.speech import Lattice, Transcript
 from saidwhen.core.textio.source import Source, quoted
 from saidwhen.ingest.formats import read_speech
-from saidwhen.ingest.load.discovery import stem_of, valid_text
+from saidwhen.ingest.load.file_names import stem_of, valid_text
 from saidwhen.ingest.options import ReadOptions
 from saidwhen.ingest.sidecars import Segment
 
@@ -24,6 +24,9 @@ class Place(NamedTuple):
     utterance: str = ""
     start: Seconds = 0.0
     end: Seconds = 0.0
+
+
+Placed = Iterable[tuple[Place, Transcript | Lattice]]
 
 
 def segment_for(name: str | None, stem: str, segments: Mapping[str, Segment]) -> tuple[str, Segment] | None:

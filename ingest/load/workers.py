@@ -23,25 +23,29 @@ from saidwhen.core.errors import SaidwhenError
 T = TypeVar("T")
 Task = tuple[Any, ...]
 
+#: Starting other processes pays from about this many bytes of files.
+_PARALLEL_BYTES = 1_500_000
+_MOST_JOBS = 8
 _CHUNK_BYTES = 300_000
 _CHUNK_TASKS = 100
 _CHUNKS_AHEAD = 16
 
 
 class Workers:
-    """Calls functions with one shared first argument: in `count` other processes, or here if that is 0."""
+    """Calls functions with one shared first argument, in `jobs` processes or else in as many as pay."""
 
-    def __init__(self, shared: object, count: int) -> None:
+    def __init__(self, shared: object, jobs: int | None) -> None:
         self._shared = shared
-        self._greeting = pickle.dumps(shared) if count else b""
-        self._processes = [_start() for _ in range(count)]
+        self._jobs = jobs
+        self._processes: list[subprocess.Popen[bytes]] = []
         self._idle: queue.SimpleQueue[tuple[subprocess.Popen[bytes], bytes]] = queue.SimpleQueue()
-        for process in self._processes:
-            self._idle.put((process, self._greeting))
-        self._threads = ThreadPoolExecutor(max(count, 1))
+        self._threads = ThreadPoolExecutor(1)
 
     def map(self, function: Callable[..., T], tasks: Sequence[Task], sizes: Sequence[int]) -> Iterator[T]:
         """Yield each task's result in order, working only a little ahead of what has been taken."""
+        count = min(self._jobs or min(usable_cores(), _MOST_JOBS), len(tasks))
+        if not self._processes and count > 1 and (self._jobs or sum(sizes) > _PARALLEL_BYTES):
+            self._start_processes(count)
         if not self._processes:
             yield from (function(self._shared, *task) for task in tasks)
             return
@@ -61,6 +65,13 @@ class Workers:
         for process in self._processes:
             with suppress(OSError), process:
                 pass
+
+    def _start_processes(self, count: int) -> None:
+        greeting = pickle.dumps(self._shared)
+        self._threads = ThreadPoolExecutor(count)
+        for _ in range(count):
+            self._processes.append(_start())
+            self._idle.put((self._processes[-1], greeting))
 
     def _ask(self, function: Callable[..., T], chunk: list[Task]) -> list[T]:
         process, greeting = self._idle.get()

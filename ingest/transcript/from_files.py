@@ -21,11 +21,11 @@ def transcripts_of(
 ) -> list[Transcript]:
     """Return the best paths of a file or a folder, with their recordings' names and times."""
     reader, found = Reader(options or ReadOptions()), discover([os.fspath(path)])
-    surveys = [scan(reader, group) for group in found.groups]
-    for error in found.refused + [error for scanned in surveys for error in scanned.refused]:
+    scans = [scan(reader, group) for group in found.groups]
+    for error in found.refused + [error for scanned in scans for error in scanned.refused]:
         raise error
     transcripts = []
-    for entry in (entry for scanned in surveys for entry in scanned.entries):
+    for entry in (entry for scanned in scans for entry in scanned.entries):
         source = reader.open(entry.file)
         for place, speech in reader.speech(entry.file, source, entry.format):
             words = _best_words(speech, source) if isinstance(speech, Lattice) else speech.words
@@ -45,10 +45,10 @@ def transcripts_of(
 
 def _best_words(lattice: Lattice, source: Source) -> list[Word]:
     try:
-        network = pushed(lattice)
+        weighted = pushed(lattice)
     except LatticeError as error:
         raise source.error(f"{error}: decode it again, or take it out of the file", lattice.utterance) from error
-    best = network.arcs(network.best)
+    best = weighted.arcs(weighted.best)
     arcs = zip(best.label.tolist(), (best.time[best.source] / 1000).tolist(), (best.time[best.target] / 1000).tolist())
     return [Word(lattice.labels[label], start, end) for label, start, end in arcs if lattice.labels[label]]
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from numbers import Real
 from typing import Any
 
 from saidwhen.core.speech import Alternative, Word
@@ -20,15 +22,38 @@ _NAMES = (
 
 
 def words_of(items: Iterable[Any], source: Source) -> list[Word]:
-    """Return tuples, mappings or objects as words."""
+    """Return tuples, mappings, objects or the rows of a data frame as words."""
     words = []
-    for number, item in enumerate(items, 1):
+    for number, item in enumerate(_rows(items, source), 1):
         try:
             words.append(_word(*_fields(item)))
         except (TypeError, ValueError, OverflowError) as error:
             cause = f"{repr(item)[:80]} is no word: give its text, its start and end in seconds, and any confidence"
             raise source.error(cause, f"word {number}") from error
     return words
+
+
+def _rows(items: Any, source: Source) -> Iterable[Any]:
+    """Return the rows of a table of Polars, Arrow or pandas, which need not be installed; anything else as it is."""
+    if hasattr(items, "to_dicts"):
+        rows = items.to_dicts()
+    elif hasattr(items, "column_names"):
+        rows = items.to_pylist()
+    elif hasattr(items, "columns") and hasattr(items, "notna"):
+        rows = items.astype(object).where(items.notna(), None).to_dict("records")
+    else:
+        return items
+    rows = [{str(column).strip().lower(): _cell(value) for column, value in row.items()} for row in rows]
+    if rows and not rows[0].keys() & _NAMES[0]:
+        raise source.error(f"there is no column 'text' or 'word', only {', '.join(rows[0])}: rename one")
+    for row in rows if rows and "duration" in rows[0] and "end" not in rows[0] else ():
+        if isinstance(row.get("start"), Real) and isinstance(row["duration"], Real):
+            row["end"] = row["start"] + row["duration"]
+    return rows
+
+
+def _cell(value: Any) -> Any:
+    return value.total_seconds() if isinstance(value, timedelta) else value
 
 
 def _fields(item: Any) -> list[Any]:

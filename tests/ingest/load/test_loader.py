@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 import saidwhen
+from saidwhen.core.phone_string import to_sounds
 from saidwhen.ingest.load import loader
 from tests.support.files import ctm, said, srt, timed, whisper, write
 from tests.support.graphs import lattice_of, slf
@@ -53,7 +54,7 @@ def test_a_new_version_ends_the_channels_that_it_lacks(index, tmp_path):
 def test_good_files_land_beside_bad_ones(index, tmp_path):
     folder = tmp_path / "in"
     write(folder / "good.ctm", ctm(good="fine"))
-    write(folder / "broken.ctm", ctm(broken="one two") + "broken 1 nan 0.1 three\n")
+    write(folder / "broken.ctm", ctm(broken="one two") + "broken 1 inf 0.1 three\n")
     write(folder / "cut.ctm.gz", gzip.compress(ctm(cut="many words " * 50).encode())[:-30])
     write(folder / "empty.srt", "")
     write(
@@ -151,7 +152,7 @@ def test_a_recording_spread_over_files_is_committed_whole(index, tmp_path, monke
 def test_other_processes_load_the_same(index, tmp_path):
     for number in range(6):
         write(tmp_path / "in" / f"{number}.ctm", ctm(**{f"r{number}": "red fox " * (number + 1)}))
-    write(tmp_path / "in" / "bad.ctm", "bad 1 0 0.1 x\nbad 1 nan 0.1 y\n")
+    write(tmp_path / "in" / "bad.ctm", "bad 1 0 0.1 x\nbad 1 inf 0.1 y\n")
     with saidwhen.Index(tmp_path / "alone.db") as alone:
         reports = alone.load(tmp_path / "in", jobs=1), index.load(tmp_path / "in", jobs=2)
         assert index.search("red fox", method="best", limit=0) == alone.search("red fox", method="best", limit=0)
@@ -211,3 +212,75 @@ def test_audio_is_found_under_the_names_that_tools_give(index, tmp_path, stem):
     audio = write(tmp_path / "café.mp4", b"")
     index.load(write(tmp_path / f"{stem}.srt", srt("hello")), meta={"channel": "news"})
     assert [recording.audio for recording in index.list(where="channel=news")] == [str(audio)]
+
+
+def sounds(index):
+    def read(snapshot):
+        return [snapshot.passages([piece.id], graphs=False)[0].path.sounds for piece in snapshot.pieces()]
+
+    return index._store.read(read)
+
+
+def test_replace_renews_pronunciations_once(index, tmp_path):
+    path = write(tmp_path / "a.ctm", ctm(a="xq"))
+    index.load(path)
+    index.load_words("b", timed("xq"))
+    assert index.load(lexicon=write(tmp_path / "words.dict", "xq K AE T\n")).new_lexicon
+    report = index.load(path)
+    assert (report.unchanged, "pronunciations" in report.warnings[0], ["K@T"] in sounds(index)) == (1, True, False)
+    assert index.load(path, replace=True).files == index.load_words("b", timed("xq"), replace=True).files == 1
+    assert sounds(index) == [["K@T"], ["K@T"]]
+    assert index.load(path, replace=True).unchanged == 1
+
+
+def test_metadata_and_audio_can_follow_without_the_files(index, tmp_path):
+    table = write(tmp_path / "meta.csv", "recording,speaker,team\na,Host,red\n")
+    with pytest.raises(saidwhen.NotLoadedError):
+        index.load(meta_file=table)
+    index.load_words("a", timed("x"))
+    index.load_words("b", timed("x"))
+    assert index.load(meta_file=table, dry_run=True).recordings == index.load(meta_file=table).recordings == ["a"]
+    assert index.load(meta_file=table).recordings == []
+    assert said(index, "x", where={"team": "red", "speaker": "Host"}) == ["a"]
+    index.load(recording="a", meta={"speaker": "Guest"}, audio="https://example.org/a.mp3")
+    assert said(index, "x", where={"speaker": "Guest"}) == ["a"]
+    assert [each.audio for each in index.list()] == ["https://example.org/a.mp3", None]
+    with pytest.raises(saidwhen.OptionError):
+        index.load(meta={"team": "all"})
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_words_come_in_a_data_frame(tmp_path, library):
+    frame = pytest.importorskip(library).DataFrame
+    columns = {"Word": ["red", "fox"], "start": [1.0, 1.5], "duration": [0.5, 0.25], "speaker": ["Host", None]}
+    with saidwhen.Index(tmp_path / "a.db") as index:
+        index.load_words("a", frame(columns | {"confidence": [0.5, None]}))
+        [hit] = index.search("fox", method="best")
+        assert (hit.start, hit.end, hit.speaker, hit.score) == (1.5, 1.75, None, 1)
+        with pytest.raises(saidwhen.InputError, match="no column 'text' or 'word', only token"):
+            index.load_words("b", frame({"token": ["red"]}))
+
+
+def test_phones_follow_the_variant_that_a_lattice_heard(index, tmp_path):
+    lexicon = write(tmp_path / "words.dict", "read R IY D\nread(2) R EH D\n")
+    path = write(tmp_path / "a.slf", one_word("ant").replace("W=ant", "W=read v=2"))
+    index.load(path, lexicon=lexicon, phones="lattice")
+    assert sounds(index)[0] == [to_sounds(["R", "EH", "D"])]
+    phones = [each.unit for each in saidwhen.inspect(path, lexicon=lexicon, phones="lattice") if each.kind == "phone"]
+    assert phones == ["R", "EH", "D"]
+
+
+def test_a_mark_for_an_unknown_word_keeps_its_place_and_has_no_sounds(index):
+    index.load_words("a", timed("pablo <UNK> <sil> spoke"))
+    assert [bool(each) for each in sounds(index)[0]] == [True, False, True]
+    assert said(index, "unk") == []
+
+
+def test_words_crammed_into_a_moment_are_stored_in_linear_space(tmp_path):
+    count = 8000
+    with saidwhen.Index(tmp_path / "a.db") as index:
+        index.load_words("a", [(f"w{at}", at / 4000, at / 4000 + 0.001) for at in range(count)])
+        [piece] = index._store.read(lambda snapshot: snapshot.pieces())
+        ids = range(piece.id, piece.id + piece.passages)
+        shown = sum(len(each.path) for each in index._store.read(lambda snapshot: snapshot.passages(ids, graphs=False)))
+        assert shown < 6 * piece.occurrences

@@ -1,5 +1,7 @@
 """Several transcripts of one recording."""
 
+import itertools
+
 import pytest
 
 import saidwhen
@@ -47,3 +49,31 @@ def test_words_in_memory_can_be_a_named_transcript(index):
         index.load_words("a", timed("red box"), transcript="copy")
     index.load_words("a", timed("red box"), transcript="copy", replace=True)
     assert held(index) == {("a", ""): "red fox", ("a", "copy"): "red box"}
+
+
+def test_a_transcript_joins_captions_whose_name_has_a_language(index, tmp_path):
+    index.load(write(tmp_path / "captions" / "talk.en.srt", srt("red fox")))
+    for folder, text in (("last year", "red box"), ("this year", "red socks")):
+        path = write(tmp_path / folder / "talk.json", whisper(text))
+        assert not index.load(path, transcript="whisper", replace=True).refused
+    assert held(index) == {("talk.en", ""): "red fox", ("talk.en", "whisper"): "red socks"}
+
+
+def test_a_transcript_finds_its_recording_by_its_folder(index, tmp_path):
+    index.load(write(tmp_path / "a" / "monday" / "call.srt", srt("first")))
+    index.load(write(tmp_path / "a" / "tuesday" / "call.srt", srt("second")))
+    index.load(write(tmp_path / "b" / "tuesday" / "call.srt", srt("seconds")), transcript="b")
+    assert held(index)["tuesday/call", "b"] == "seconds"
+
+
+def test_transcripts_that_are_shifted_or_of_other_speech_get_a_warning(index):
+    words = ["".join(letters) for letters in itertools.product("bdfg", "aeiou", "klmnprst")]
+
+    def warnings(name, own, shift=0):
+        spoken = [(word, shift + at / 2, shift + at / 2 + 0.4) for at, word in enumerate(own)]
+        report = index.load_words("a", spoken, transcript=name, language="en", replace=True)
+        return " ".join(report.warnings)
+
+    assert warnings("", words[:80]) == warnings("b", words[:80], 0.3) == ""
+    assert "7.0 s later" in warnings("b", words[:80], 7)
+    assert "other speech" in warnings("b", words[80:])

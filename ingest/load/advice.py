@@ -1,0 +1,80 @@
+"""Warnings that need a look beyond one file: audio with no transcript, and transcripts that do not fit each other."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from saidwhen.core.catalog import Piece
+from saidwhen.core.packing import Packed, unpack
+from saidwhen.core.passage import UNTIMED
+from saidwhen.core.reports import LoadReport, some_of
+from saidwhen.core.transcript_comparison import TimedWords, mismatch
+from saidwhen.ingest.load.commit import FileBatch
+from saidwhen.ingest.load.discovery import Discovery
+from saidwhen.ingest.load.file_names import parse_name
+from saidwhen.ingest.load.holdings import Holdings
+from saidwhen.ingest.load.plan import Plan
+from saidwhen.store.protocol import Snapshot, Store
+
+
+def note_untranscribed(found: Discovery, plan: Plan, held: Holdings, report: LoadReport) -> None:
+    """Report the audio in a load's folders that no recording is linked to or named after."""
+    if not found.media:
+        return
+    pieces = [piece for pieces in plan.by_source.values() for piece in pieces]
+    linked = {piece.audio for piece in pieces}
+    names = {piece.recording for piece in pieces} | {name for entry in plan.changed for name in entry.recordings}
+    bases = {parse_name(f"{name}.txt").base.casefold() for name in names}
+    waiting = [file for file in found.media if file.source not in linked and file.name.base.casefold() not in bases]
+    held.fetch(file.name.stem for file in waiting)
+    report.untranscribed = paths = [file.path for file in waiting if not held.of(file.name.stem)]
+    if paths:
+        files = "1 audio file has" if len(paths) == 1 else f"{len(paths):,} audio files have"
+        names_shown = some_of([os.path.basename(path) for path in paths])
+        report.warn(f"{files} no transcript ({names_shown}): 'saidwhen transcribe' makes one")
+
+
+def warn_of_mismatches(store: Store, held: Holdings, batches: Sequence[FileBatch], report: LoadReport) -> None:
+    """Warn where a new transcript is shifted against another of its recording, or is of other speech."""
+    by_recording: dict[str, list[FileBatch]] = defaultdict(list)
+    for batch in batches:
+        by_recording[batch.additions[0].piece.recording].append(batch)
+    for recording, own in by_recording.items():
+        if len(held.of(recording)) == len(held.own(recording)):
+            continue
+        additions = [addition for batch in own for addition in batch.additions if addition.piece.unit == "word"]
+        new = _timed_words(packed for addition in additions for packed in addition.passages)
+        for name, old in _other_transcripts(store, recording, held.transcript).items():
+            if problem := mismatch(new, old):
+                other = f"the transcript {name!r}" if name else "the unnamed transcript"
+                report.warn(
+                    f"{own[0].path}: compared with {other} of {recording!r}, {problem}: check that both are of the "
+                    "same audio, or a place may be found twice"
+                )
+
+
+def _other_transcripts(store: Store, recording: str, transcript: str) -> dict[str, TimedWords]:
+    def read(snapshot: Snapshot) -> dict[str, TimedWords]:
+        pieces: dict[str, list[Piece]] = defaultdict(list)
+        for piece in snapshot.pieces("recording", [recording]):
+            if piece.unit == "word" and piece.transcript != transcript:
+                pieces[piece.transcript].append(piece)
+        return {
+            name: _timed_words(packed for piece in own for packed in snapshot.packed(piece))
+            for name, own in pieces.items()
+        }
+
+    return store.read(read)
+
+
+def _timed_words(passages: Iterable[Packed]) -> TimedWords:
+    """Return those words of the best path that have times, in order of time."""
+    timed = []
+    for packed in passages:
+        words = unpack(packed._replace(graph=b"")).owned()
+        columns = zip(words.start.tolist(), words.unit, words.flags.tolist())
+        timed += [(start, unit) for start, unit, flags in columns if not flags & UNTIMED]
+    timed.sort(key=lambda word: word[0])
+    return TimedWords([unit for _, unit in timed], [start for start, _ in timed])
