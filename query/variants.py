@@ -18,7 +18,7 @@ from saidwhen.query.phrase import Phrase, Reading, typed_sounds
 from saidwhen.store.protocol import BooleanQuery, Scope
 
 #: The most variants of one phrase that are looked for; those with the fewest substitutions are chosen.
-MAX_VARIANTS = 96
+MAX_VARIANTS = 1000
 #: A longer phrase gets no variants: a word or two spelt otherwise do not keep it from being found.
 LONGEST_PHRASE = 40
 
@@ -35,10 +35,15 @@ def with_variants(context: Context, phrases: Sequence[Phrase]) -> list[Phrase]:
     proposals = [_proposals(phrase, context.languages) for phrase in phrases]
     vocabulary = _in_vocabulary(context, chain.from_iterable(map(_words, proposals)))
     variants = [_variants(phrase, proposed, vocabulary) for phrase, proposed in zip(phrases, proposals)]
-    occurring = _occurring(context, (ngram for some in variants for ngrams in some.values() for ngram in ngrams))
+    for asked in (slice(1), slice(1, None)):  # most variants fail on their first n-gram
+        occurring = _occurring(context, (one for some in variants for ngrams in some.values() for one in ngrams[asked]))
+        variants = [
+            {variant: ngrams for variant, ngrams in some.items() if occurring.issuperset(ngrams[asked])}
+            for some in variants
+        ]
     widened = []
     for phrase, some in zip(phrases, variants):
-        found = [variant for variant, ngrams in some.items() if occurring.issuperset(ngrams)]
+        found = list(some)
         if found:
             context.note(f"'{phrase.text}' is also written here as: {' | '.join(map(' '.join, found))}")
         widened.append(replace(phrase, readings=(*phrase.readings, *found)))
@@ -81,8 +86,7 @@ def _variants(phrase: Phrase, proposals: Proposals, vocabulary: set[str]) -> dic
     ]
     variants = list(dict.fromkeys(variant for _, variant in sorted(ranked, key=lambda pair: pair[0])))
     own = {ngram for reading in proposals for ngram in _ngrams(reading)}
-    new = {variant: [ngram for ngram in _ngrams(variant) if ngram not in own] for variant in variants[:MAX_VARIANTS]}
-    return {variant: ngrams[:1] + ngrams[-1:] for variant, ngrams in new.items()}
+    return {variant: [ngram for ngram in _ngrams(variant) if ngram not in own] for variant in variants[:MAX_VARIANTS]}
 
 
 def _ngrams(reading: Reading) -> list[Reading]:

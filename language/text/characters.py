@@ -1,5 +1,6 @@
 """Characters folded to one form: no case, no accents, one apostrophe, one hyphen, ASCII digits."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -26,6 +27,11 @@ def fold(text: str, *, keep_accents: bool = False) -> str:
         return text.lower().replace("`", "'")
     folded = "".join([_folded(character, keep_accents) for character in unicodedata.normalize("NFC", text)])
     return unicodedata.normalize("NFC", folded)
+
+
+def capitalised_words(text: str) -> set[str]:
+    """Return, folded, the words of a text that begin with a capital."""
+    return {fold(word) for word in re.findall(r"[^\W\d_]+(?:['’][^\W\d_]+)*", text) if word[0].isupper()}
 
 
 def is_mark(character: str) -> bool:

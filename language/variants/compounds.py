@@ -28,6 +28,8 @@ _FALSE_FRIENDS = frozenset(
     release released remark repair repress resent reserve resign resigned resigning resolve resort restrain retreat
     """.split()  # noqa: SIM905
 )
+#: These are written joined, or after a space that has no width, or after an ordinary one.
+_PERSIAN_AFFIXES = ("می", "نمی", "ها", "های")
 _MOST_PARTS = 4
 _LONGEST_COMPOUND = 40
 #: Where no lexicon can tell, a part this short is more often a word of grammar: "por que" is not "porque".
@@ -93,5 +95,7 @@ def _broad(sounds: Sounds) -> Sounds:
 
 
 def _are_long(parts: Words) -> bool:
+    if parts[0] in _PERSIAN_AFFIXES or parts[-1] in _PERSIAN_AFFIXES:
+        return True
     sizes = [len(unicodedata.normalize("NFD", part)) for part in parts]  # a Korean syllable counts as its letters
     return min(sizes) > _SHORT_PART and sum(sizes) > _SHORT_COMPOUND

@@ -3,20 +3,47 @@
 from collections.abc import Iterator
 
 from saidwhen.language.text.numbers.english_words import Words
+from saidwhen.language.variants import amounts, dates, endings, letters, scripts
+from saidwhen.language.variants.codes import codes
 from saidwhen.language.variants.compounds import compounds
-from saidwhen.language.variants.endings import apostrophes, possessives
 from saidwhen.language.variants.regional import regional_spellings
 from saidwhen.language.variants.substitution import Substitution
 
 
-def substitutions(reading: Words, text: str, language: str, *, strict: bool = False) -> Iterator[Substitution]:
-    """Yield what may stand for parts of a reading of `text`. If `strict`, a word with an ending is another word."""
+def substitutions(reading: Words, text: str, language: str, *, strict: bool = False) -> list[Substitution]:
+    """Return what may stand for parts of a reading of `text`.
+
+    If `strict`, as in NIST's evaluations, only other spellings of the same spoken words are proposed.
+    """
+    found = [*_spellings(reading, text, language), *(() if strict else _wordings(reading, text, language))]
+    return [one for one in dict.fromkeys(found) if one.units != reading[one.start : one.end]]
+
+
+def _spellings(reading: Words, text: str, language: str) -> Iterator[Substitution]:
+    """Yield what a transcript may have where the reading's own words were said."""
     yield from compounds(reading, language)
+    yield from scripts.umlauts(reading, text, language)
+    yield from scripts.chinese_characters(reading, language)
+    yield from letters.addresses(reading, text, language)
+    for at, word in enumerate(reading):
+        yield from (Substitution(at, at + 1, (other,)) for other in scripts.letter_forms(word))
+        for other in regional_spellings(word) if language == "en" else ():
+            yield Substitution(at, at + 1, (other,))
+            yield from (Substitution(at, at + 1, split.units) for split in compounds((other,), language))
     if language == "en":
-        yield from apostrophes(reading, text)
-        for at, word in enumerate(reading):
-            for other in regional_spellings(word):
-                yield Substitution(at, at + 1, (other,))
-                yield from (Substitution(at, at + 1, split.units) for split in compounds((other,), language))
-        if not strict:
-            yield from possessives(reading)
+        yield from endings.apostrophes(reading, text)
+        yield from amounts.english_amounts(reading)
+    else:
+        yield from amounts.foreign_amounts(reading, text, language)
+
+
+def _wordings(reading: Words, text: str, language: str) -> Iterator[Substitution]:
+    """Yield other words that name the same thing."""
+    yield from codes(reading, text, language)
+    yield from dates.dates(reading, text, language)
+    yield from letters.spelt_out(reading, text)
+    yield from endings.korean_particles(reading)
+    yield from endings.case_endings(reading, text, language)
+    if language == "en":
+        yield from endings.possessives(reading)
+        yield from dates.clock_times(reading, text)

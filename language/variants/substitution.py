@@ -1,6 +1,6 @@
 """A stretch of a reading and what may stand in its place, and the readings that such substitutions make."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 from saidwhen.language.text.numbers.english_words import Words
@@ -36,3 +36,14 @@ def substituted(
                     counts[head + units] = min(count + cost, counts.get(head + units, count + cost))
         heads.append(sorted(((count, head) for head, count in counts.items()), key=lambda pair: pair[0])[:most])
     return heads[-1]
+
+
+def wherever(reading: Words, units: Words, ways: Iterable[Words]) -> Iterator[Substitution]:
+    """Yield each of some ways in place of each run of a reading that is these units."""
+    if units and (starts := [at for at in range(len(reading)) if reading[at : at + len(units)] == units]):
+        yield from (Substitution(at, at + len(units), way) for way in ways for at in starts if way != units)
+
+
+def word_at(reading: Words, at: int) -> str:
+    """Return a unit of a reading, or "" beyond either end."""
+    return reading[at] if 0 <= at < len(reading) else ""

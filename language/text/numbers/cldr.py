@@ -4,7 +4,8 @@ import re
 from functools import cache
 from typing import Any
 
-from saidwhen.language.text.numbers.english_words import MAX_DIGITS
+from saidwhen.language.text.characters import fold, is_unspaced
+from saidwhen.language.text.numbers.english_words import MAX_DIGITS, Words
 
 #: What is said for a decimal separator, %, &, € and $.
 _SIGNS = {
@@ -21,6 +22,8 @@ _SIGNS = {
     "sv": ("komma", "procent", "och", "euro", "dollar"),
     "zh": ("点", "", "", "欧元", "美元"),
 }
+#: The most units in the name of a number under 100, as in "quatre-vingt-dix-neuf".
+_LONGEST_NAME = 4
 _NUMBER = re.compile(r"([€$]?)(\d{1,3}(?:[.,]\d{3})+(?!\d)|\d+)(?:[.,](\d+))?(%?)")
 
 
@@ -57,6 +60,39 @@ def other_spellings(digits: str, language: str) -> list[str]:
     if language == "zh" and len(digits) == 4:
         found.insert(0, _by_digit(digits, language))
     return list(dict.fromkeys(found))
+
+
+def ordinals(number: int, language: str) -> list[str]:
+    """Return a number's ordinals, in each gender and case."""
+    from unicode_rbnf import FormatPurpose
+
+    engine = _engine(language)
+    return list(dict.fromkeys(_by_ruleset(engine, number, FormatPurpose.ORDINAL).values())) if engine else []
+
+
+def number_at(units: Words, at: int, language: str) -> tuple[int, int] | None:
+    """Return the value and the end of a number that starts at a unit, in any gender or case.
+
+    It knows the numbers up to 100, and the round hundreds.
+
+    >>> number_at(("les", "vingt", "et", "une", "pages"), 1, "fr")
+    (21, 4)
+    """
+    values = _values(language)
+    ends = range(min(at + _LONGEST_NAME, len(units)), at, -1)
+    return next(((values[units[at:end]], end) for end in ends if units[at:end] in values), None)
+
+
+@cache
+def _values(language: str) -> dict[Words, int]:
+    values: dict[Words, int] = {}
+    for number in (*range(100), *range(100, 1000, 100)):
+        spellings = other_spellings(str(number), language)
+        if spellings and is_unspaced(spellings[0][0]):  # these do not inflect, and their other forms mean other things
+            values[tuple(_number(str(number), language))] = number
+        else:
+            values |= {tuple(fold(spelling).replace("-", " ").split()): number for spelling in spellings}
+    return values
 
 
 def _is_year(digits: str, after: str, language: str) -> bool:

@@ -17,7 +17,7 @@ from saidwhen.language.text.numbers.english_words import (
 )
 
 _VALUES = {word: value for value, word in enumerate(SMALL)} | {word: 20 + 10 * at for at, word in enumerate(TENS)}
-_DIGITS = {word: str(value) for value, word in enumerate(SMALL[:10])} | {"oh": "0", "o": "0", "nought": "0"}
+DIGITS = {word: str(value) for value, word in enumerate(SMALL[:10])} | {"oh": "0", "o": "0", "nought": "0"}
 _SIZES = {"hundred": 100, **SCALES}
 _FROM_ORDINAL = {english_words.ordinal(word): word for word in (*_VALUES, *_SIZES)}
 _SIGN_OF = {name: sign for sign, names in CURRENCIES.items() for name in names[:2]}
@@ -48,7 +48,7 @@ def quantity_at(words: Words, at: int) -> tuple[int, list[Words]] | None:
         found = _quantity(words, at)
     code_end = _digits_end(words, at)
     if code_end - at >= 2 and (found is None or code_end > found.end):
-        return code_end, _codes("".join(_DIGITS[word] for word in words[at:code_end]))
+        return code_end, _codes("".join(DIGITS[word] for word in words[at:code_end]))
     if found is None:
         return _ordinal(words, at)
     if _word(words, found.end) in _SIGN_OF:
@@ -73,7 +73,7 @@ def day_at(words: Words, at: int) -> tuple[int, list[Words]] | None:
     if day is None or not 1 <= day[0] <= 31:
         return None
     end, plain = at + day[1], cardinal(day[0])
-    if _word(words, end) in NUMBER_WORDS and not 1900 <= (_whole(words, end) or (0,))[0] < 2100:
+    if _word(words, end) in NUMBER_WORDS and not 1900 <= (whole_number_at(words, end) or (0,))[0] < 2100:
         return None
     return end, [(*plain[:-1], english_words.ordinal(plain[-1])), plain]
 
@@ -85,7 +85,7 @@ def _word(words: Words, at: int) -> str:
 def _digits_end(words: Words, at: int) -> int:
     """Return the end of a run of digits' names, unless it is only "oh oh"."""
     end = at
-    while _word(words, end) in _DIGITS:
+    while _word(words, end) in DIGITS:
         end += 1
     return end if NUMBER_WORDS.intersection(words[at:end]) else at
 
@@ -108,7 +108,7 @@ def _ordinal(words: Words, at: int) -> tuple[int, list[Words]] | None:
 
 
 def _quantity(words: Words, at: int) -> _Quantity | None:
-    whole, end = _whole(words, at) or (0, at)
+    whole, end = whole_number_at(words, at) or (0, at)
     fraction, after = _fraction(words, end)
     if not fraction:
         return _Quantity(end, whole) if end > at else None
@@ -118,7 +118,7 @@ def _quantity(words: Words, at: int) -> _Quantity | None:
     return _Quantity(after + bool(scale), whole, fraction, scale)
 
 
-def _whole(words: Words, at: int) -> tuple[int, int] | None:
+def whole_number_at(words: Words, at: int) -> tuple[int, int] | None:
     """Return the value and the end of the longest whole number that starts at a word."""
     if words[at] in ("oh", "nought") and _word(words, at + 1) == "point":
         return 0, at + 1
@@ -135,7 +135,7 @@ def _fraction(words: Words, at: int) -> tuple[str, int]:
         return "", at
     end = max(_digits_end(words, at + 1), at + 1 + (_word(words, at + 1) == "oh"))
     if end > at + 1:
-        return "".join(_DIGITS[word] for word in words[at + 1 : end]), end
+        return "".join(DIGITS[word] for word in words[at + 1 : end]), end
     pair = _below_hundred(words, at + 1)
     return (str(pair[0]), pair[1]) if pair else ("", at)
 

@@ -96,6 +96,142 @@ def test_compounds_in_other_languages_need_long_parts():
     assert len(missed("porque|por que", "es")) == 2
 
 
+@pytest.mark.parametrize(
+    "forms",
+    [
+        "274913|two seven four nine one three|274 913|274-913|27 49 13|twenty seven forty nine thirteen",
+        "20748815|two zero seven four eight eight one five|two oh seven four double eight one five|2074 8815",
+        "4777|four triple seven|four seven seven seven|four double seven seven|forty seven seventy seven",
+        "007|double oh seven|zero zero seven|oh oh seven",
+        "212-555-0147|2125550147|(212) 555-0147|212.555.0147|two one two triple five oh one four seven",
+        "212-555-0147|two twelve five five five oh one forty seven",
+        "1-800-555-0147|one eight hundred five five five zero one four seven",
+        "XK42|x k four two|xk 42",
+        "AB123|alpha bravo one two three|A B 1 2 3",
+        "June 21|21 June|the 21st of June|June the twenty-first|twenty first of June|Jun 21st",
+        "June 21, 2019|21 June 2019|2019-06-21|6/21/2019|21/06/2019|21.6.2019|the 21st of June, 2019",
+        "March 2020|March of 2020|Mar 2020",
+        "4:30|half past four",
+        "4:45|quarter to five",
+        "Novak|N-O-V-A-K|N O V A K|N. O. V. A. K.",
+        "Miller|M I double L E R",
+        ".NET|dot net",
+        "node.js|node dot js",
+        "jo_lee@shop.co.uk|jo underscore lee at shop dot co dot uk",
+        "Phase III|phase 3|phase three",
+        "Henry VIII|Henry the Eighth",
+        "$5 million|USD 5 million|5 million USD",
+    ],
+)
+def test_numbers_dates_and_addresses_are_found_however_they_are_given(forms):
+    assert missed(forms) == []
+
+
+@pytest.mark.parametrize(
+    "forms",
+    [
+        "274913|two seven four nine one four",
+        "4777|four double seven",
+        "205|25",
+        "3005|305",
+        "1.25|125",
+        "June 21|21 July",
+        "June 21|the 22nd of June",
+        "3/4|March 4",
+        "4:30|half past five",
+        "who|W H O is",
+    ],
+)
+def test_other_numbers_are_kept_apart(forms):
+    assert len(missed(forms)) == 2
+
+
+@pytest.mark.parametrize(
+    ("language", "forms"),
+    [
+        ("zh", "头发|頭髮|头髮"),
+        ("zh", "我们为什么在这里学习汉语和历史|我們為什麼在這裡學習漢語和歷史"),
+        ("en", "电脑|電腦"),
+        ("zh", "两个|2个"),
+        ("ar", "مستشفى|مستشفي"),
+        ("ar", "مدرسة|مدرسه"),
+        ("fa", "کیک|كيك"),
+        ("fa", "می\u200cروم|می روم"),
+        ("hi", "हिंदी|हिन्दी"),
+        ("hi", "संबंध|सम्बन्ध|संबन्ध"),
+        ("hi", "ठंडा|ठण्डा"),
+        ("hi", "हँसी|हंसी"),
+        ("hi", "ज़रूर|जरूर"),
+        ("de", "Jörg Bär|Joerg Baer"),
+        ("de", "Öl|Oel"),
+        ("de", "100|hundert"),
+        ("de", "3. Oktober|dritten Oktober"),
+        ("de", "3. Oktober 1990|03.10.1990"),
+        ("de", "2,50 €|zwei Euro fünfzig"),
+        ("de", "48213|vier acht zwei eins drei"),
+        ("de", "eva@beispiel.de|eva at beispiel Punkt de"),
+        ("es", "1 €|un euro"),
+        ("es", "200 £|doscientas libras"),
+        ("es", "zarpamos.es|zarpamos punto es"),
+        ("fr", "luc@exemple.fr|luc arobase exemple point fr"),
+        ("fr", "0612345678|06 12 34 56 78|zéro six douze trente-quatre cinquante-six soixante-dix-huit"),
+        ("pt", "R$ 2,50|dois reais e cinquenta centavos"),
+        ("pt", "R$ 1|um real"),
+        ("ru", "2%|два процента"),
+        ("ru", "около 25 лет|около двадцати пяти лет"),
+        ("ru", "ёлка|елка"),
+    ],
+)
+def test_forms_in_other_languages_find_each_other(language, forms):
+    assert missed(forms, language) == []
+
+
+@pytest.mark.parametrize(
+    ("language", "query", "text"),
+    [
+        ("zh", "發", "髮"),
+        ("ja", "机", "機"),
+        ("de", "Feuer", "Feur"),
+        ("en", "poet", "pot"),
+        ("es", "el punto es", "el es"),
+        ("es", "una casa", "uno casa"),
+        ("ko", "사", "사과"),
+        ("ko", "전문", "전문가"),
+        ("ru", "стол", "стола"),
+    ],
+)
+def test_other_words_in_other_languages_are_kept_apart(language, query, text):
+    assert not finds(query, text, language)
+
+
+@pytest.mark.parametrize(
+    ("language", "name", "forms"),
+    [
+        ("ko", "부산", "부산은 부산에서 부산으로 부산까지도 부산입니다"),
+        ("ko", "학교", "학교가 학교를 학교로 학교에서는 학교들이"),
+        ("ko", "서울", "서울로"),
+        ("ru", "Москва", "Москве Москву Москвой"),
+        ("ru", "Чайковский", "Чайковского"),
+        ("tr", "İzmir", "İzmir'de İzmir’in"),
+    ],
+)
+def test_a_name_is_found_with_its_endings_unless_strict(language, name, forms):
+    assert [form for form in forms.split() if not finds(name, form, language)] == []
+    assert not any(finds(name, form, language, strict=True) for form in forms.split())
+
+
+PIECES = "a at dot double oh point of the may june 0 7 20 1/2 4.5.06 9:45 $1.50 x@y.z de euro 万 ك ं 서 Ö usd ii -"
+
+
+@given(
+    st.lists(st.sampled_from(PIECES.split()), max_size=6), st.sampled_from(["en", "en", "de", "es", "ru", "zh", "xx"])
+)
+def test_every_substitution_lies_inside_its_reading(pieces, language):
+    for reading in readings(" ".join(pieces), language):
+        for start, end, units in substitutions(reading, " ".join(pieces), language):
+            assert 0 <= start < end <= len(reading) and all(units)
+
+
 UNITS = st.lists(st.sampled_from("abc"), max_size=2).map(tuple)
 
 
