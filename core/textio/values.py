@@ -14,7 +14,7 @@ ABSENT = frozenset({"", "-", "*", "na", "<na>", "n/a", "#n/a", "null", "none", "
 _NARROW = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|nan|inf)", re.I | re.A)
 _GROUPED = re.compile(r"\d{1,3}(?:([.,' \xa0\u202f’])\d{3})(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.A)
-_CLOCK = re.compile(r"(?:(\d{1,9})[:;])?(\d{1,9})[:;](\d{1,9})(?:([.,:;])(\d*))?", re.A)
+_CLOCK = re.compile(r"(?!\d+;\d+$)(?:(\d{1,9})[:;])?(\d{1,9})[:;](\d{1,9})(?:([.,:;])(\d*))?", re.A)
 _FRAMES = re.compile(r"\d[:;]\d\d[:;]\d\d[:;](\d\d)(?!\d)", re.A)
 _FRAME_RATES = (24, 25, 30, 50, 60, 100)
 

@@ -95,6 +95,8 @@ def _why_unknown(source: Source) -> str:
         return "this is a zip archive, a workbook or a document: unpack it, or save it as CSV or subtitles"
     if not source.first_lines:
         return "this is not text or a Kaldi archive: load a recogniser's output, or give audio to 'saidwhen transcribe'"
+    if timed_text.has_times(source):
+        return "this text has times but not the look of speech: if it is a transcript, give --format text"
     return "this is no format of timed words that saidwhen knows: if it should be, name it with --format to see why not"
 
 

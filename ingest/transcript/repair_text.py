@@ -9,18 +9,15 @@ from html.entities import html5
 
 from saidwhen.core.speech import Word
 from saidwhen.ingest.transcript.repair_times import spread
+from saidwhen.ingest.transcript.speaker_names import LABEL, NAME, recurring_names
 from saidwhen.ingest.transcript.word_pieces import joined, with_spaces
 
-#: The label that a program gives a speaker: `SPEAKER_00:`, `[Speaker 1]`, `(speaker 0)` or noScribe's `S00:`.
-LABEL = re.compile(
-    r"\[?(speaker[ _]?\w{1,3})\]?:\s*+|\[(speaker[ _]?\w{1,3})\]\s*+|\((speaker \S{1,3})\)\s*+"
-    r"|((?-i:S)\d\d)(?: \[[\d:]++\])?:(?!\d)\s*+",
-    re.I,
-)
 _OVERLAP = re.compile(r"//(S\d\d):(.*?)(?://|$)")  # noScribe's mark of one speaker who interrupts another.
 _OVERLAP_END = re.compile(r"^//(?!S\d\d:)|(?<![:/])//$")
 _ENTITY = re.compile(r"&(?:amp;){0,3}(#\d{1,7};|#[xX][\da-fA-F]{1,6};|[A-Za-z]{2,8}\d?;)")
-_MARKS = re.compile(r"&[#\w]++;|▁|<space>")
+_MARKS = re.compile(r"&[#\w]++;|▁|@@|<space>|</[a-z]|\{\\|(?:SPEAKER_\d++|S\d\d):")
+_STYLE = re.compile(r"</?(?:i|b|u|em|strong|font|span)(?: [^<>]*+)?>|\{\\[^{}]*+\}")
+_BETWEEN_WORDS = re.compile(r"<space>|<br ?/?>|\\N|\(\d++ \w++ [Pp]ause\)")
 _SPACE = re.compile(r"\s")
 _BLANKS = ("<b>", "<blk>", "<blank>")  # What a CTC model writes between pieces.
 
@@ -36,18 +33,35 @@ def plain_words(words: Sequence[Word]) -> list[Word]:
     """Return texts of whole words that single spaces part, less labels, empty texts and phrases that come twice."""
     if 10 * sum(word.text.startswith("▁") for word in words) > len(words):
         words = joined(with_spaces([word for word in words if word.text not in _BLANKS]))
+    elif any(word.text.endswith("@@") for word in words):  # The piece goes on in the next.
+        words = joined([word._replace(text=(word.text + " ").removesuffix("@@ ")) for word in words])
+    if not any(word.speaker for word in words):
+        words = _with_named_speakers(words)
     kept: list[Word] = []
     phrases: set[Word] = set()
     for word in words:
-        text = " ".join(unescaped(word.text).replace("<space>", " ").split())
+        text = " ".join(_BETWEEN_WORDS.sub(" ", _STYLE.sub("", unescaped(word.text))).split())
         word = word if text == word.text else Word(text, *word[1:])
         if " " not in text:
-            kept += [word] if text or word.alternatives else []
+            kept += [word] if word.alternatives or (text and not LABEL.fullmatch(text)) else []
         elif word not in phrases:
             kept += _by_speaker(word)
             if word.start is not None and word.end is not None and word.start < word.end:
                 phrases.add(word)
     return kept
+
+
+def _with_named_speakers(words: Sequence[Word]) -> Sequence[Word]:
+    """Take the names that begin phrases for their speakers, and for those of the phrases that follow."""
+    if not (names := recurring_names([word.text.strip() for word in words if " " in word.text.strip()])):
+        return words
+    named, speaker = [], None
+    for word in words:
+        text = word.text.strip()
+        if (label := NAME.match(text)) and label[1] in names:
+            text, speaker = text[label.end() :], label[1]
+        named.append(word._replace(text=text, speaker=speaker))
+    return named
 
 
 def unescaped(text: str) -> str:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 import statistics
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
@@ -20,9 +19,9 @@ from saidwhen.core.textio.values import frame_rate_of, to_seconds
 from saidwhen.ingest.formats.documents.docx import word_text
 from saidwhen.ingest.formats.subtitles import srt
 from saidwhen.ingest.formats.subtitles.cue_words import transcripts
-from saidwhen.ingest.formats.subtitles.cues import Cue, until_next, word_count
-from saidwhen.ingest.formats.subtitles.speakers import is_name
+from saidwhen.ingest.formats.subtitles.cues import MORNING, Cue, from_first_line, until_next, word_count
 from saidwhen.ingest.options import ReadOptions
+from saidwhen.ingest.transcript.speaker_names import LABEL, is_name
 
 NAME = "text"
 
@@ -35,19 +34,20 @@ _ZOOM = re.compile(r"\[(?P<who>[^\[\]]{1,80})\] (?P<start>\d\d?:\d\d:\d\d)$")
 _SHAPES = (
     re.compile(rf"(?:\*\*)?[\[(]?{_TIMES}[\])]?(?:\*\*)?(?: ?[-–:|])?\s++(?![AaPp]\.?[Mm]\b)(?P<text>.+)"),
     re.compile(rf"(?:\*\*)?{_WHO}:?(?:\*\*)?\s*[\[(]{_TIMES}[\])]:?(?:\*\*)?\s*+(?P<text>.*)"),
-    re.compile(rf"{_WHO}(?: [-–|])?(?:\s++{_TIMES})$"),
+    re.compile(rf"{_WHO}(?::| [-–|])?(?:\s++{_TIMES})$"),
     re.compile(rf"{_WHO}(?:\s\s++|\t){_TIMES}\s*+(?P<text>.*)"),
     _ZOOM,
 )
 _NOT_SAID = re.compile(r"Transcribed by https://otter\.ai|.{1,80} (?:started|stopped) transcription")
 _NO_TRANSCRIPT = re.compile(r"^(?:```|~~~)|^\S+\s+\[?(?:INFO|DEBUG|WARN(?:ING)?|ERROR|TRACE)\b|^\S+\t.*:\t", re.M)
 _SENTENCE_END = re.compile(r"[.?!…。？！।؟][\"”’)]?$")
-_DAY: Seconds = 86_400
+_INSIDE = re.compile(r"\[(\d\d:\d\d:\d\d)\]")
 # Chosen by hand. A transcript has at most so many lines of title and summary,
 _TITLE_LINES = 25
 _LATEST_START: Seconds = 300  # and begins by then, unless its times cannot be those of a day.
 _PACE = (0.5, 8.0)  # It has this many words in a second,
-_LONGEST_PAUSE: Seconds = 120  # or else whole sentences that are no further apart than this.
+_LONGEST_PAUSE: Seconds = 120  # or else whole sentences that are no further apart than this,
+_SHORTEST_PHRASE = 4  # or half as far if they lack punctuation and have this many words.
 
 
 def detect(source: Source) -> bool:
@@ -62,8 +62,9 @@ def detect(source: Source) -> bool:
     cues = _cues(lines, shape)
     if shape is _ZOOM or "Transcribed by https://otter.ai" in text.head or _is_zoom_captions(source):
         return True
-    first = next(found["start"] for line in lines if (found := _heading(line, shape)))
-    return is_like_speech(cues) and (cues[0].start <= _LATEST_START or not re.match(r"0?[1-9]\d?:", first))
+    first = next(found for line in lines if (found := _heading(line, shape)))
+    early = cues[0].start <= _LATEST_START or not re.match(r"0?[1-9]\d?:", first["start"])
+    return (early and is_like_speech(cues)) or (_is_set_apart(first) and _take_turns(cues, early))
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
@@ -73,11 +74,16 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
         return srt.read(text, options)
     shape = _shape(text.first_lines)
     cues = _cues([line.strip() for _, line in text.lines()], shape)
-    if cues and (shape is _ZOOM or _is_zoom_captions(source)):
-        source.warn("the times are times of day, so they are counted from the first line")
-        starts = [(cue.start - cues[0].start + _LATEST_START) % _DAY - _LATEST_START for cue in cues]
-        cues = [replace(cue, start=max(start, 0), end=0.0) for cue, start in zip(cues, starts)]
-    return transcripts(until_next(cues))
+    if cues and (shape is _ZOOM or _is_zoom_captions(source) or cues[0].start >= MORNING):
+        cues = from_first_line(source, cues)
+    named = all(len(cue.lines) > 1 and not cue.speaker and is_name(cue.lines[0]) for cue in cues[:-1] or cues)
+    return transcripts(until_next(cues), name_lines=named)
+
+
+def has_times(source: Source) -> bool:
+    """Say whether several of a file's first lines begin as turns do."""
+    shape = _shape(source.first_lines)
+    return sum(_heading(line, shape) is not None for line in source.first_lines) > 1
 
 
 def is_like_speech(cues: list[Cue]) -> bool:
@@ -89,8 +95,26 @@ def is_like_speech(cues: list[Cue]) -> bool:
     pace = sum(word_count(text) for _, text in said[:-1]) / sum(gaps)
     sentences = sum(_SENTENCE_END.search(text) is not None for _, text in said)
     if pace < _PACE[0]:
-        return 3 * sentences >= 2 * len(said) and statistics.median(gaps) <= _LONGEST_PAUSE
+        phrases = sum(word_count(text) >= _SHORTEST_PHRASE and text.islower() for _, text in said)
+        longest = _LONGEST_PAUSE if sentences >= phrases else _LONGEST_PAUSE / 2
+        return 3 * max(sentences, phrases) >= 2 * len(said) and statistics.median(gaps) <= longest
     return pace <= _PACE[1]
+
+
+def _take_turns(cues: list[Cue], early: bool) -> bool:
+    """Say whether the names above some texts are those of speakers, rather than the headings of an agenda."""
+    said = [cue for cue in cues if cue.lines and cue.speaker]
+    if 2 * len(said) <= len(cues) or any(later.start < cue.start for cue, later in pairwise(said)):
+        return False
+    names = {cue.speaker or "" for cue in said}
+    if any(LABEL.fullmatch(f"{name}:") or name == "Unknown Speaker" for name in names):
+        return True
+    return early and len(said) > 1 and (len(names) < len(said) or len(said) == 2)
+
+
+def _is_set_apart(heading: re.Match[str]) -> bool:
+    """Say whether several spaces part a name from its time, as in the exports of Otter and Teams."""
+    return bool(heading.groupdict().get("who")) and heading.string[heading.end("who") :][:2].isspace()
 
 
 def _is_zoom_captions(source: Source) -> bool:
@@ -108,7 +132,7 @@ def _named(line: str, shape: re.Pattern[str]) -> re.Match[str] | None:
     found = None if _ALONE.match(line) else shape.match(line)
     if not found or shape is _ZOOM or (who := found.groupdict().get("who")) is None:
         return found
-    set_apart = line.startswith(("  ", "\t"), found.end("who")) and who.count(" ") < 5
+    set_apart = _is_set_apart(found) and who.count(" ") < 5
     return found if (set_apart or is_name(who)) and not re.search(r"\b(?:\d{4}|at|to|by)\b", who) else None
 
 
@@ -124,7 +148,13 @@ def _cues(lines: list[str], shape: re.Pattern[str]) -> list[Cue]:
             fields = found.groupdict("")
             start, end = (to_seconds(fields.get(name) or "0", frame_rate=frame_rate) for name in ("start", "end"))
             speaker, line = fields.get("who", "").strip() or speaker, fields.get("text", "")
-            cues.append(Cue(start, end, speaker=speaker))
+            cues.append(Cue(start, max(start, end), speaker=speaker))
         if cues and line and not _NOT_SAID.fullmatch(line):
-            cues[-1].lines.append(line)
+            first, *rest = map(str.strip, _INSIDE.split(line))
+            cues[-1].lines += [first] * bool(first)
+            for time, text in zip(map(to_seconds, rest[::2]), rest[1::2]):
+                if time < cues[-1].start:
+                    cues[-1].lines += [text] * bool(text)
+                else:
+                    cues.append(Cue(time, time, [text] * bool(text), speaker=speaker))
     return cues

@@ -27,7 +27,7 @@ NAME = "html"
 _ANCHOR = re.compile(r"ts_(\d{1,12})_(\d{1,12})(?:_/*(.*))?")
 _NOSCRIBE = re.compile(r"<a name=.?ts_\d+_\d")
 _PODCAST = re.compile(rf"(</cite>\s*+)?<time[^<>]*+>\s*+({CLOCK})\s*+</time>\s*+<(?:p|cite)[\s>]", re.I)
-_PAUSE = re.compile(r"\((?:\.++|[^()]*\d[^()]*+)\)")
+_PAUSE = re.compile(r"\((?:\.++|[^()\d]*+\d[^()]*+)\)")
 _LATEST_START: Seconds = 300
 
 

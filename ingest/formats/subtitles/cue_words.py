@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -13,10 +14,10 @@ from saidwhen.core.speech import Transcript, Word
 from saidwhen.core.textio.values import to_seconds
 from saidwhen.ingest.formats.speaker_turns import in_turns
 from saidwhen.ingest.formats.subtitles.cues import CLOCK, Cue, word_count
-from saidwhen.ingest.formats.subtitles.speakers import NAME, names_before_colons, with_name_lines
 from saidwhen.ingest.transcript.non_speech import is_stretched
-from saidwhen.ingest.transcript.repair_text import LABEL, unescaped
+from saidwhen.ingest.transcript.repair_text import unescaped
 from saidwhen.ingest.transcript.repair_times import LONGEST_WORD
+from saidwhen.ingest.transcript.speaker_names import LABEL, NAME, is_name, names_before_colons
 from saidwhen.ingest.transcript.word_pieces import UNSPACED, are_words, begin_with_spaces, joined
 
 _STAMP = re.compile(rf"<({CLOCK})>")
@@ -37,8 +38,8 @@ def transcripts(cues: list[Cue], language: str | None = None, name_lines: bool =
 
     `name_lines` says that the format has the speaker's name on the first line of a cue.
     """
-    cues = list({(cue.start, cue.end, cue.speaker, *cue.lines): cue for cue in cues}.values())
-    cues = _without_repeats(with_name_lines(list(_without_highlights(_whole_words(cues))), name_lines))
+    cues = list({(cue.start, cue.end, cue.speaker, cue.indent, *cue.lines): cue for cue in cues}.values())
+    cues = _without_repeats(_with_name_lines(list(_without_highlights(_whole_words(cues))), name_lines))
     cues = [cue for cue in cues if cue.lines]
     unnamed = [cue for cue in cues if not cue.speaker and not _VOICE.search(cue.lines[0])]
     names = names_before_colons([[_untagged(line).strip() for line in cue.lines] for cue in unnamed])
@@ -68,6 +69,22 @@ def _whole_words(cues: list[Cue]) -> list[Cue]:
 
 def _word_cues(pieces: list[Word], label: str = "") -> list[Cue]:
     return [Cue(word.start or 0.0, word.end or 0.0, [label + stamp(0) + word.text]) for word in joined(pieces)]
+
+
+def _with_name_lines(cues: list[Cue], certain: bool) -> list[Cue]:
+    """Take the first line of each cue for its speaker, if a few names keep coming there or that is `certain`."""
+    filled = [cue.lines for cue in cues if cue.lines]
+    firsts = [lines[0] for lines in filled if len(lines) > 1 and "<" not in lines[0]]
+    names = {name for name, count in Counter(firsts).items() if is_name(name) or (certain and count > 1)}
+    named = sum(first in names for first in firsts)
+    recurring = len(names) < named and 3 * len(names) <= 2 * len({tuple(lines[1:]) for lines in filled})
+    labelled = all(LABEL.fullmatch(f"{name}:") for name in names)
+    if named < (0.5 if certain else 0.9) * len(filled) or not (certain or recurring or labelled):
+        return cues
+    return [
+        replace(cue, speaker=cue.lines[0], lines=cue.lines[1:]) if cue.lines and cue.lines[0] in names else cue
+        for cue in cues
+    ]
 
 
 def _plain(line: str) -> str:

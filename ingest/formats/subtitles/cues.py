@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.errors import UnknownFormatError
@@ -19,8 +19,12 @@ TIMES = re.compile(rf"({CLOCK})(?:\s*+(?:[-–—]++ ?>|→|--&gt;)\s*+|(?<=\.\d
 BARE_TIMES = re.compile(r"(\d{1,7}(?:[.,]\d{1,20})?)s? *--> *(\d{1,7}(?:[.,]\d{1,20})?)s?(?: ++[a-z]++:\S++)*+$")
 _PRINTED_TIME = rf"{CLOCK}|\d{{1,7}}\.\d{{1,20}}s?"
 #: A line as Whisper, faster-whisper's example or Whisper JAX prints it.
-PRINTED = re.compile(rf"\[ *({_PRINTED_TIME}) ++--?> ++({_PRINTED_TIME}|None) *\]")
+PRINTED = re.compile(rf"\[\s*({_PRINTED_TIME})\s++--?>\s++({_PRINTED_TIME}|None)\s*\]")
 
+#: No recording's first words come this late, so a first time in whole seconds that does is a time of day.
+MORNING: Seconds = 5 * 3600
+
+_DAY: Seconds = 86_400
 _SETTINGS = re.compile(r"(?:\s++[\w-]++:\S++)*+")
 _FRACTION = re.compile(r"[\d:]++[.,]\d|\d++:\d++:\d++:\d")
 _CONFIDENCE = re.compile(r"NOTE Confidence: *([01](?:\.\d+)?)")
@@ -49,6 +53,13 @@ def until_next(cues: list[Cue]) -> list[Cue]:
             count = word_count(" ".join(cue.lines))
             cue.end = following if following <= cue.start + LONGEST_WORD * count else cue.start + USUAL_WORD * count
     return cues
+
+
+def from_first_line(source: Source, cues: list[Cue]) -> list[Cue]:
+    """Return cues that have times of day, as Zoom's saved captions do, with times that count from the first."""
+    source.warn("the times are times of day, so they are counted from the first line")
+    starts = [max((cue.start - cues[0].start + MORNING) % _DAY - MORNING, 0) for cue in cues]
+    return [replace(cue, start=start, end=start + cue.end - cue.start) for cue, start in zip(cues, starts)]
 
 
 def word_count(text: str) -> int:

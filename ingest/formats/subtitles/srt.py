@@ -12,12 +12,13 @@ from collections.abc import Iterator
 from saidwhen.core.speech import Transcript
 from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats.subtitles.cue_words import transcripts
-from saidwhen.ingest.formats.subtitles.cues import BARE_TIMES, PRINTED, TIMES, read_cues
+from saidwhen.ingest.formats.subtitles.cues import BARE_TIMES, MORNING, PRINTED, TIMES, from_first_line, read_cues
 from saidwhen.ingest.options import ReadOptions
 
 NAME = "srt"
 
 _TEAMS_TIMES = re.compile(r"^\d+:\d:\d+\.\d+ --> ", re.M)
+_WHOLE_SECONDS = re.compile(r"^\d\d?:\d\d:\d\d --> ", re.M)
 _DECIMALS = re.compile(r"\d+[.,]\d+s? *--> *\d+[.,]\d")
 
 
@@ -32,4 +33,7 @@ def detect(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     """Yield the words of the cues."""
-    return transcripts(read_cues(source, comments=False), name_lines=_TEAMS_TIMES.search(source.head) is not None)
+    cues = read_cues(source, comments=False)
+    if cues and cues[0].start >= MORNING and _WHOLE_SECONDS.search(source.head):
+        cues = from_first_line(source, cues)
+    return transcripts(cues, name_lines=_TEAMS_TIMES.search(source.head) is not None)

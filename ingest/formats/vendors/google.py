@@ -18,6 +18,8 @@ from saidwhen.ingest.formats.vendors.json_node import Node
 from saidwhen.ingest.formats.vendors.segments import Channels, channel_of, phrase
 from saidwhen.ingest.options import ReadOptions
 from saidwhen.ingest.transcript.nbest import slots
+from saidwhen.ingest.transcript.non_speech import is_stretched
+from saidwhen.ingest.transcript.repair_times import LONGEST_WORD
 
 NAME = "google"
 
@@ -91,6 +93,8 @@ def _transcripts(results: list[Node], recording: str | None) -> Iterator[Transcr
         entries = list(result.children("alternatives"))
         end = result.time(*_END, lenient=True) or None
         start = None if end is None else reached.get(channel, 0.0)
+        if end and entries and is_stretched(text := entries[0].text("transcript"), end - (start or 0.0)):
+            start = end - LONGEST_WORD * len(text.split())  # Only the end is given, so a long silence came first.
         earlier = heard.setdefault(channel, [])
         listed = [_words(entry, at_start=not earlier) for entry in entries]
         if listed and _repeats(listed[0], entries[0].text("transcript"), earlier):

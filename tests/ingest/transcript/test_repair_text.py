@@ -77,6 +77,7 @@ def test_a_name_at_a_change_of_speaker_holds_until_the_next():
     [
         "Paris: the city of light",
         "Step 1: Mix",
+        "speakers: all three",
         "see\n10:30 -> 11:00",
         "so\n5 --> 6 is the step",
         "00:00:01,000 --> 00:00:02,000 was cut",
@@ -95,3 +96,14 @@ def test_an_uncertain_word_was_said():
 def test_a_stray_byte_does_not_change_the_rest(write):
     data = write("Öl", "STRAY", "Rad").replace("\\u00d6", "Ö").encode().replace(b"STRAY", b"\xe2\x80")
     assert Reading(data).words[0].text == "Öl"
+
+
+@every_format
+def test_names_that_take_turns_are_speakers(write):
+    read = Reading(write("Ann: Good day", "Bo: <i>Hello</i> there", "and welcome", "Ann: Thank you"))
+    assert read.text == "Good day Hello there and welcome Thank you"
+    assert [word.speaker for word in read.words[::2]] == ["Ann", "Bo", "Bo", "Ann"]
+
+
+def test_pieces_that_say_that_they_go_on_are_joined():
+    assert Reading("r 1 0.0 0.5 cro@@\nr 1 0.5 0.5 issant\nr 1 1.0 0.5 now\n").timed[0] == ("croissant", 0, 1)

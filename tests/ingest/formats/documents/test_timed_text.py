@@ -24,6 +24,8 @@ NAMED = {
     "name first": f"Ann Lee [00:00:03]: {A}\nBo [00:01:09]: {B}\n",
     "name and colon first": f"Ann Lee: [00:00:03] {A}\nBo: [00:01:09] {B}\n",
     "time first": f"[00:00:03] Ann Lee: {A}\n[00:01:09] Bo: {B}\n",
+    "name after the time": f"00:00:03 Ann Lee\n{A}\n00:01:09 Bo\n{B}\n",
+    "name and colon above": f"Ann Lee: 00:03\n{A}\nBo: 01:09\n{B}\n",
     "markdown": f"# Talk\n\n**Ann Lee** (0:03): {A}\n\n**Bo** (1:09): {B}\n",
     "podcast": f"<cite>Ann Lee:</cite><time>0:03</time><p>{A}</p><cite>Bo:</cite><time>1:09</time><p>{B}</p>",
 }
@@ -66,6 +68,23 @@ def test_zooms_times_of_day_count_from_the_first_line_and_past_midnight():
     read = Reading(f"[Ann] 23:59:50\n{A}\n\n[bo] 00:00:20\n{B}\n")
     assert turns(read) == [("Ann", 0), ("bo", 30)]
     assert "counted from the first line" in read.warnings[0]
+
+
+def test_cues_with_times_of_day_count_from_the_first():
+    read = Reading(f"10:03:12 --> 10:03:15\nAnn: {A}\n\n10:03:42 --> 10:03:45\nBo: {B}\n")
+    assert turns(read) == [("Ann", 0), ("Bo", 30)]
+
+
+def test_otters_export_may_have_one_turn_and_begin_late():
+    assert turns(Reading(f"Speaker 1  12:03\n{A}\n")) == [("Speaker 1", 723)]
+
+
+def test_a_time_inside_a_turn_places_the_words_after_it():
+    read = Reading("[00:00:00] Ann: Hello and [00:01:00] welcome.\n[00:01:05] Bo: Hi there.\n")
+    assert [(word.text, word.start, word.speaker) for word in read.words[2:4]] == [
+        ("welcome.", 60, "Ann"),
+        ("Hi", 65, "Bo"),
+    ]
 
 
 def test_naming_the_format_reads_what_does_not_look_like_speech():

@@ -94,3 +94,10 @@ def test_japanese_readings_are_left_out():
 
 def test_a_response_to_silence_is_a_warning():
     assert read({"totalBilledTime": "15s", "requestId": "1"}).warnings == ["file: there is no speech in it"]
+
+
+def test_a_few_words_long_after_the_last_result_lie_before_their_end():
+    reading = read(
+        {"results": [{"alternatives": [{"transcript": "good night", "confidence": 0.9}], "resultEndTime": "400s"}]}
+    )
+    assert [(word.confidence, word.start >= 398) for word in reading.words] == [(0.9, True)] * 2
