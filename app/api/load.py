@@ -77,8 +77,8 @@ def load(
 
     read_options, report, names = ReadOptions(**reading), LoadReport(), _names(paths)
     options = LoadOptions(
-        recording=_checked(recording),
-        transcript=_checked(transcript or None) or "",
+        recording=checked_name(recording),
+        transcript=checked_name(transcript or None) or "",
         replace=replace,
         sync=sync,
         yes=yes,
@@ -173,8 +173,8 @@ def load_words(
     from saidwhen.ingest.transcript.repair import repair
 
     report, source = LoadReport(), Source(f"the words of {recording!r}", b" ")
-    place = Place(str(_checked(recording)), str(_checked(str(channel))))
-    options = LoadOptions(transcript=_checked(transcript or None) or "", replace=replace)
+    place = Place(str(checked_name(recording)), str(checked_name(str(channel))))
+    options = LoadOptions(transcript=checked_name(transcript or None) or "", replace=replace)
     reader = _reader(collection, ReadOptions(unit=unit, language=language), None, False, report)
     speech = repair(Transcript(words=words_of(words, source), unit=unit, language=language), source)
     if not speech.words:
@@ -207,10 +207,11 @@ def inspect(
     reader, warn = Reader(ReadOptions(**reading)), warn or (lambda _: None)
     if lexicon is not None:
         reader.take_lexicon(lexicon, warn)
-    return occurrences_in(os.fspath(path), reader, _checked(recording), warn)
+    return occurrences_in(os.fspath(path), reader, checked_name(recording), warn)
 
 
-def _checked(name: str | None) -> str | None:
+def checked_name(name: str | None) -> str | None:
+    """Return the name of a recording, channel or transcript as any store can hold it."""
     if name is not None and not (isinstance(name, str) and name.strip() and len(name) <= 1000):
         raise OptionError(f"a name is text of 1 to 1,000 characters, not {str(name)[:40]!r}")
     return name and name.encode(errors="backslashreplace").decode().replace("\0", "\ufffd")

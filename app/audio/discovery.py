@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from saidwhen.audio.checkpoint import State, draft_of
+from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import InputError
 from saidwhen.core.media import MEDIA_TYPES, is_url
+from saidwhen.ingest.load.file_names import parse_name
 
 _LONGEST_NAME = 180  # bytes, which leaves room for what a draft and its files add
 
@@ -42,6 +44,33 @@ def gather(paths: Iterable[str | os.PathLike[str]]) -> Gathered:
             else:
                 found.refused.append(InputError(str(file), "there is no such file or folder"))
     return found
+
+
+class LoadedAudio:
+    """The recordings of an index, to be found by their audio."""
+
+    def __init__(self, pieces: Iterable[Piece]) -> None:
+        links = {piece.recording: piece.audio for piece in sorted(pieces, key=lambda piece: bool(piece.audio))}
+        #: The recordings whose audio is a file that is there, by its real path.
+        self.linked = {os.path.realpath(link): name for name, link in links.items() if os.path.isfile(link)}
+        self._playable = {name for name, link in links.items() if is_url(link) or os.path.isfile(link)}
+        self._by_base: dict[str, list[str]] = defaultdict(list)
+        for name in links:
+            self._by_base[parse_name(f"{name}.txt").base].append(name)
+
+    def recording_of(self, audio: Path) -> str | None:
+        """Return the recording that is linked to a file, or else the only one that is named after it."""
+        named = self._by_base.get(parse_name(audio.name).base, [])
+        return self.linked.get(os.path.realpath(audio)) or (named[0] if len(named) == 1 else None)
+
+    def has_audio(self, recording: str) -> bool:
+        """Return whether a recording's link leads somewhere."""
+        return recording in self._playable
+
+
+def transcript_folder(output: Path, transcript: str) -> Path:
+    """Return where the folders of a transcript's recordings go."""
+    return output / _harmless(f"transcript-{transcript}") if transcript else output
 
 
 class Folders:

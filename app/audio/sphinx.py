@@ -1,4 +1,4 @@
-"""PocketSphinx with its built-in English models: a word lattice with posteriors, and phones, for each stretch."""
+"""PocketSphinx with its built-in English models: a word lattice, the best path and phones for each stretch."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ from typing import Any
 from saidwhen.audio.segmentation import Stretch
 
 LATTICES, SEGMENTS, PHONES = "lattices.slf.gz", "segments", "phones.ctm"
+#: The decoder's own best path has fewer errors than the lattice's. By this name `load` knows it for a poorer form.
+BEST_PATH = "lattices.best.ctm"
 
 
 class Sphinx:
-    """Writes HTK lattices one after another, Kaldi's list of their times, and a CTM of phones."""
+    """Writes HTK lattices one after another, Kaldi's list of their times, and CTMs of the best path and of phones."""
 
     settings = "pocketsphinx"
 
@@ -26,18 +28,15 @@ class Sphinx:
             return {}
         key = re.sub(r"[\s/\\\"'=#;]+", "_", recording)
         utterance = f"{key}-{round(stretch.start * 100):08}"
+        words = [f"{_ctm_line(key, stretch, word)} {min(word.prob, 1):.4f}\n" for word in _spoken(self._words)]
         _decode(self._phones, stretch)
-        phones = [
-            f"{key} 1 {stretch.start + phone.start_frame / 100:.2f} "
-            f"{(phone.end_frame + 1 - phone.start_frame) / 100:.2f} {phone.word}\n"
-            for phone in self._phones.seg() or ()
-            if phone.word != "SIL" and not phone.word.startswith("+")
-        ]
+        phones = [f"{_ctm_line(key, stretch, phone)}\n" for phone in _spoken(self._phones)]
         named = lattice.replace(b"VERSION=1.0\n", f"VERSION=1.0\nUTTERANCE={utterance}\n".encode(), 1)
         return {
             LATTICES: gzip.compress(named, 6, mtime=0),
             SEGMENTS: f"{utterance} {key} {stretch.start:.2f} {stretch.end:.2f}\n".encode(),
             PHONES: "".join(phones).encode(),
+            BEST_PATH: "".join(words).encode(),
         }
 
     def _lattice(self, stretch: Stretch) -> bytes | None:
@@ -63,6 +62,16 @@ class Sphinx:
 
         model = pocketsphinx.get_model_path("en-us/en-us-phone.lm.bin")
         return pocketsphinx.Decoder(lm=None, dict=None, allphone=model, lw=2, beam=1e-20, pbeam=1e-20, loglevel="FATAL")
+
+
+def _spoken(decoder: Any) -> list[Any]:
+    """Return the words or phones that a decoder has just heard, without silence and noise."""
+    return [unit for unit in decoder.seg() or () if unit.word != "SIL" and not unit.word.startswith(("+", "<", "["))]
+
+
+def _ctm_line(recording: str, stretch: Stretch, unit: Any) -> str:
+    start, length = stretch.start + unit.start_frame / 100, (unit.end_frame + 1 - unit.start_frame) / 100
+    return f"{recording} 1 {start:.2f} {length:.2f} {unit.word}"
 
 
 def _decode(decoder: Any, stretch: Stretch) -> None:

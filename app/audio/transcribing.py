@@ -9,18 +9,22 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from saidwhen.api.load import checked_name
 from saidwhen.api.load import load as load_files
-from saidwhen.api.manage import remove
 from saidwhen.core.arrays import Seconds
-from saidwhen.core.catalog import Piece, described
+from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import ConflictError, InputError, MissingExtraError, OptionError, SaidwhenError
 
 if TYPE_CHECKING:
     from saidwhen.api.collection import Collection
     from saidwhen.audio.checkpoint import State
     from saidwhen.audio.recognisers import Recogniser
+    from saidwhen.store.protocol import Snapshot
 
 _Path = str | os.PathLike[str]
+
+#: The transcript that holds the best path of PocketSphinx's decoder, beside its lattices.
+DECODER = "decoder"
 
 
 @dataclass
@@ -46,6 +50,7 @@ def transcribe(
     output: _Path = "transcribed",
     meta: Mapping[str, Any] | None = None,
     meta_file: _Path | None = None,
+    transcript: str | None = None,
     replace: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> TranscribeReport:
@@ -53,19 +58,25 @@ def transcribe(
 
     A file is heard again only if it has changed, or if another recogniser, model or language is asked for. `replace`
     lets it take the place of a recording that came from elsewhere. `progress` is given the bytes done, and of all.
+    `transcript` adds the output under that name to the recordings that have this audio; with no paths, to all that
+    are linked to a file.
     """
-    from saidwhen.audio.discovery import Folders, gather
+    from saidwhen.audio.discovery import Folders, LoadedAudio, gather, transcript_folder
     from saidwhen.audio.recognisers import choose_recogniser
     from saidwhen.ingest.load.metadata import Describer
 
-    if not paths:
-        raise OptionError("give the audio files or folders to transcribe")
+    transcript = checked_name(transcript or None) or ""
+    loaded = LoadedAudio(collection.store.read(lambda snapshot: snapshot.pieces()) if transcript else ())
+    if not (paths or loaded.linked):
+        unlinked = ", as no recording in the index is linked to an audio file" if transcript else ""
+        raise OptionError(f"give the audio files or folders to transcribe{unlinked}")
+    paths = paths or (sorted(loaded.linked),)
     chosen = choose_recogniser(recogniser, model, language)
     Describer(meta, meta_file, None, None, lambda warning: None)  # Bad metadata should not wait for hours of decoding.
     found = gather(each for path in paths for each in ([path] if isinstance(path, str | os.PathLike) else path))
     report = TranscribeReport(chosen.settings, skipped=found.skipped, refused=found.refused)
-    folders = Folders(Path(os.path.abspath(os.path.expanduser(output))), found.sizes)
-    run = _Run(collection, chosen, bool(recogniser or model or language), replace, report)
+    folders = Folders(transcript_folder(Path(os.path.abspath(os.path.expanduser(output))), transcript), found.sizes)
+    run = _Run(collection, chosen, bool(recogniser or model or language), transcript, replace, report)
     done, total = 0, sum(found.sizes.values())
 
     def advance(before: int, size: int, heard: Seconds, length: Seconds | None) -> None:
@@ -75,8 +86,10 @@ def transcribe(
     for audio, size in found.sizes.items():
         try:
             folder = folders.of(audio)
-            state = run.transcript(audio, folder, partial(advance, done, size))
-            run.load(audio, folder, state, meta or {}, meta_file)
+            recording = loaded.recording_of(audio) or folder.name
+            state = run.recognise(audio, folder, recording, partial(advance, done, size))
+            link = None if loaded.has_audio(recording) else audio
+            run.load(audio, folder, recording, state, {"audio": link, "meta": meta, "meta_file": meta_file})
         except InputError as error:
             report.refused.append(error)
         except MissingExtraError as error:
@@ -96,17 +109,22 @@ class _Run:
     collection: Collection
     recogniser: Recogniser
     insists: bool  # the recogniser was asked for, so that another's output will not do
+    transcript: str
     replace: bool
     report: TranscribeReport
 
-    def transcript(self, audio: Path, folder: Path, progress: Callable[[Seconds, Seconds | None], None]) -> State:
+    def recognise(
+        self, audio: Path, folder: Path, recording: str, progress: Callable[[Seconds, Seconds | None], None]
+    ) -> State:
         """Return the state of a file's finished transcript, making it if need be."""
         from saidwhen.audio.checkpoint import finished, recognise
 
-        foreign = [piece.source for piece in self._pieces(folder.name) if not _is_from(Path(piece.source), folder)]
+        pieces = self.collection.store.read(lambda snapshot: self._pieces(snapshot, recording))
+        foreign = [piece.source for piece in pieces if not _is_from(Path(piece.source), folder)]
         if foreign and not self.replace:
-            cause = f"the index already has a recording {folder.name!r}, from {foreign[0]}: add --replace"
-            raise ConflictError(str(audio), cause)
+            held = f"a transcript {self.transcript!r} of" if self.transcript else "a recording"
+            advice = "add --replace to take its place, or --transcript NAME to search both together"
+            raise ConflictError(str(audio), f"the index already has {held} {recording!r}, from {foreign[0]}: {advice}")
         state = finished(audio, folder)
         if state is not None and not (self.insists and state.settings != self.recogniser.settings):
             self.report.unchanged += 1
@@ -116,39 +134,41 @@ class _Run:
         self.report.seconds += state.seconds
         return state
 
-    def load(self, audio: Path, folder: Path, state: State, meta: Mapping[str, Any], meta_file: _Path | None) -> None:
-        """Make the index hold this transcript of the recording and no other, keeping the recording's metadata."""
-        from saidwhen.audio.sphinx import SEGMENTS
+    def load(self, audio: Path, folder: Path, recording: str, state: State, describing: Mapping[str, Any]) -> None:
+        """Make a folder's files the whole of this run's transcripts of a recording."""
+        from saidwhen.audio.sphinx import BEST_PATH, SEGMENTS
+        from saidwhen.ingest.load.file_names import path_of
 
-        files = [str(folder / name) for name, size in state.sizes.items() if size and name != SEGMENTS]
-        held = self._pieces(folder.name)
-        load = partial(
-            load_files,
-            self.collection,
-            files,
-            segments=folder / SEGMENTS if SEGMENTS in state.sizes else None,
-            recording=folder.name,
-            audio=audio,
-            meta={**described(held).meta, **meta},
-            meta_file=meta_file,
-            jobs=1,
-        )
-        if any(piece.source not in files for piece in held):
-            remove(self.collection, folder.name)
-        if not files:
+        files = [str(folder / name) for name, size in state.sizes.items() if size and name not in (SEGMENTS, BEST_PATH)]
+        best_path = [str(folder / BEST_PATH)] if state.sizes.get(BEST_PATH) else []
+        wanted = dict(zip(self._transcripts, (files, best_path)))
+        load = partial(load_files, self.collection, recording=recording, replace=True, sync=True, yes=True, jobs=1)
+        segments = folder / SEGMENTS if SEGMENTS in state.sizes else None
+        for transcript, paths in wanted.items():
+            loaded = load(paths, transcript=transcript, segments=segments, **describing)
+            self.report.refused += loaded.refused
+            self.report.warnings += [warning for warning in loaded.warnings if warning not in self.report.warnings]
+            if loaded.refused:
+                return
+
+        def others(snapshot: Snapshot) -> list[Piece]:
+            return [
+                old for old in self._pieces(snapshot, recording) if path_of(old.source) not in wanted[old.transcript]
+            ]
+
+        self.collection.store.commit([], others)
+        if files:
+            self.report.recordings.append(recording)
+        else:
             self.report.warnings.append(f"{audio}: no speech was heard in it")
-            return
-        loaded = load()
-        if any(isinstance(error, ConflictError) for error in loaded.refused):
-            remove(self.collection, folder.name)  # Replacing would keep utterances that were cut elsewhere.
-            loaded = load()
-        self.report.refused += loaded.refused
-        self.report.warnings += [warning for warning in loaded.warnings if warning not in self.report.warnings]
-        if not loaded.refused:
-            self.report.recordings.append(folder.name)
 
-    def _pieces(self, recording: str) -> list[Piece]:
-        return self.collection.store.read(lambda snapshot: snapshot.pieces("recording", [recording]))
+    @property
+    def _transcripts(self) -> tuple[str, str]:
+        """The names of the recogniser's transcript, and of its decoder's best path where that is kept apart."""
+        return self.transcript, f"{self.transcript}-{DECODER}" if self.transcript else DECODER
+
+    def _pieces(self, snapshot: Snapshot, recording: str) -> list[Piece]:
+        return [piece for piece in snapshot.pieces("recording", [recording]) if piece.transcript in self._transcripts]
 
 
 def _is_from(source: Path, folder: Path) -> bool:

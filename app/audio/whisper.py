@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import re
+import textwrap
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +15,8 @@ from saidwhen.audio.segmentation import Stretch
 from saidwhen.core.errors import OptionError, SaidwhenError
 
 DEFAULT_MODEL = "small"
+
+_HUB_NAME = re.compile(r"\w[\w.-]*/[\w.-]+")
 
 
 class Whisper:
@@ -48,19 +53,34 @@ class Whisper:
 
     @cached_property
     def _model(self) -> Any:
-        from faster_whisper import WhisperModel
+        from faster_whisper import WhisperModel, available_models
 
+        name = self._name
+        is_folder = os.path.isdir(name)
+        if not (is_folder or name in available_models() or _HUB_NAME.fullmatch(name)):
+            sizes = ", ".join(available_models())
+            raise OptionError(f"there is no Whisper model or folder {name!r}: choose from {sizes}, or give a folder")
         try:
-            model = WhisperModel(self._name, compute_type="auto")
+            model = WhisperModel(name, compute_type="auto")
         except Exception as error:  # The hub's client, CTranslate2 and the tokenizer share no narrower base.
-            raise SaidwhenError(
-                f"the Whisper model {self._name!r} cannot be loaded ({_line(error)}): give --model a size such as "
-                "'small', which is downloaded once, or a folder converted with CTranslate2"
-            ) from error
+            raise SaidwhenError(_failure(name, is_folder, error)) from error
         if self._language and self._language not in model.supported_languages:
             raise OptionError(f"the Whisper model {self._name!r} does not know the language {self._language!r}")
         return model
 
 
+def _failure(name: str, is_folder: bool, error: Exception) -> str:
+    """Return why a model cannot be used. CTranslate2 raises RuntimeError, and the hub's client never does."""
+    if is_folder or isinstance(error, RuntimeError):
+        advice = "it must be a model converted by CTranslate2, with its tokenizer.json"
+        return f"the Whisper model {name!r} cannot be loaded ({_line(error)}): {advice}"
+    return (
+        f"the Whisper model {name!r} cannot be downloaded from Hugging Face ({_line(error)}): check the network and "
+        "try again, give --model a folder that holds a copy, or use --recogniser pocketsphinx, which downloads nothing"
+    )
+
+
 def _line(error: Exception) -> str:
-    return " ".join(str(error).split())[:200]
+    """Return the first sentence of an error, cut between words if it is long."""
+    first = re.split(r"(?<=\.)\s+(?=[A-Z(])|\n", str(error).strip(), maxsplit=1)[0].rstrip(".")
+    return textwrap.shorten(first, 200, placeholder=" ...") or type(error).__name__

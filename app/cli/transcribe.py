@@ -4,17 +4,14 @@ from typing import Annotated
 
 import typer
 
-from saidwhen.cli.options import (
-    IndexName,
-    Store,
-    opened,
-    pairs,
-)
+from saidwhen.cli.options import IndexName, Store, opened, pairs
 from saidwhen.cli.output import counted, duration, fail_on, progress_bar, say, warn
 
 
 def transcribe(
-    paths: Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Audio or video files, and folders of them.")],
+    paths: Annotated[
+        list[str] | None, typer.Argument(metavar="AUDIO...", help="Audio or video files, and folders of them.")
+    ] = None,
     store: Store = None,
     index: IndexName = None,
     recogniser: Annotated[
@@ -30,18 +27,22 @@ def transcribe(
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Metadata for every recording; may be repeated.")
     ] = None,
     meta_file: Annotated[str | None, typer.Option(metavar="CSV", help="Metadata, a row for each recording.")] = None,
+    transcript: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Add this as another transcript; with no AUDIO, of all linked.")
+    ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace recordings loaded from elsewhere.")] = False,
 ) -> None:
     """Run a recogniser on audio or video, and load the result. A rerun skips what is done."""
     with opened(store, index) as collection, progress_bar("Transcribing") as progress:
         report = collection.transcribe(
-            *paths,
+            *paths or (),
             recogniser=recogniser,
             model=model,
             language=language,
             output=output,
             meta=pairs(meta, "--meta"),
             meta_file=meta_file,
+            transcript=transcript,
             replace=replace,
             progress=progress,
         )

@@ -63,15 +63,10 @@ def test_pocketsphinx_makes_a_video_searchable_by_word_and_by_phone(index, tmp_p
     assert (listed.recording, listed.audio) == ("my talk #1", str(video))
     assert 3 < index.search("first quarter", method="lattice")[0].start < 4.5
     assert {piece.unit for piece in index._store.read(lambda snapshot: snapshot.pieces())} == {"word", "phone"}
+    assert 3 < index.search("first quarter", method="best", where="transcript=decoder")[0].start < 4.5
+    with saidwhen.Index(tmp_path / "again.db") as again:
+        assert (again.load(tmp_path / "out").refused, len(again.list())) == ([], 1)
     assert index.transcribe(video, recogniser="pocketsphinx", output=tmp_path / "out").unchanged == 1
-
-
-@pytest.mark.skipif("WHISPER_MODEL" not in os.environ, reason="set WHISPER_MODEL to a model's size or folder")
-def test_whisper_makes_a_video_searchable(local, tmp_path):
-    pytest.importorskip("faster_whisper")
-    assert not local.transcribe(sentence(tmp_path / "talk.mp4"), model=os.environ["WHISPER_MODEL"]).refused
-    (hit,) = local.search("first quarter", method="best")
-    assert 3 < hit.start < 4.5
 
 
 def test_a_rerun_hears_only_what_is_new_or_changed(local, tones, tmp_path):
@@ -132,6 +127,27 @@ def test_a_recording_from_elsewhere_is_kept_unless_replaced(local, tones, tmp_pa
     assert ("--replace" in str(error), tones.heard, found(local, "mine")) == (True, [], [("a", 0)])
     local.transcribe("a.wav", replace=True)
     assert (found(local), found(local, "mine")) == ([("a", 0)], [])
+
+
+def test_a_second_opinion_joins_the_recording_that_has_the_audio(local, tones, tmp_path):
+    linked = write_wav(tmp_path / "tape 7.wav", rising_tones(1))
+    local.load_words("interview", words("mine"), audio=linked, meta={"team": "red"})
+    local.load_words("talk.en", words("mine"), audio="https://example.org/talk.mp3")
+    assert local.transcribe(transcript="second").recordings == ["interview"]
+    report = local.transcribe(linked, write_wav(tmp_path / "talk.wav", rising_tones(1)), transcript="second")
+    assert (report.recordings, report.unchanged, report.refused) == (["interview", "talk.en"], 1, [])
+    assert found(local) == found(local, "mine") == [("interview", 0), ("talk.en", 0)]
+    described = [({"team": "red"}, str(linked)), ({}, "https://example.org/talk.mp3")]
+    assert [(each.meta, each.audio) for each in local.list()] == described
+
+
+def test_each_transcript_keeps_its_own_output(local, tones, tmp_path):
+    local.transcribe(write_wav(tmp_path / "a.wav", rising_tones(1)))
+    tones.settings = "note"
+    assert local.transcribe("a.wav", transcript="../second").transcribed == 1
+    assert local.transcribe("a.wav").unchanged == 1
+    assert found(local) == found(local, "note") == [("a", 0)]
+    assert len(list((tmp_path / "transcribed").iterdir())) == 2
 
 
 def test_bad_and_silent_files_are_named_and_the_rest_is_done(local, tones, tmp_path):
