@@ -1,6 +1,8 @@
-"""Reading: the parsing of SLF against the yardstick, and how a load grows from a 10-hour file to a 100-hour one.
+"""Reading: the parsing of SLF against gzip's time, and how a load grows from a 10-hour file to a 100-hour one.
 
-python -m benchmarks.reading [FORMAT...]
+python -m benchmarks.reading [--small] [FORMAT...]
+
+`--small` loads 1 and 10 hours instead.
 """
 
 import json
@@ -85,16 +87,17 @@ def load_cost(format: str, hours: int) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def report_growth(formats: list[str]) -> bool:
+def report_growth(formats: list[str], hours: int) -> bool:
     """Print the cost of both lengths in each format, and return whether it grew linearly."""
     rows, linear = [], True
     for format in formats:
-        (cpu, memory), (long_cpu, long_memory) = load_cost(format, 10), load_cost(format, 100)
+        (cpu, memory), (long_cpu, long_memory) = load_cost(format, hours), load_cost(format, 10 * hours)
         growth = long_cpu / cpu, long_memory / memory
         linear &= max(growth) <= MOST_GROWTH
         seconds = [f"{figure:.1f}" for figure in (cpu, long_cpu, growth[0])]
         rows.append([format, *seconds, round(memory), round(long_memory), f"{growth[1]:.1f}"])
-    print_table(["format", "CPU s, 10 h", "100 h", "ratio", "MB, 10 h", "100 h", "ratio"], rows)
+    longer = [f"{10 * hours} h", "ratio"]
+    print_table(["format", f"CPU s, {hours} h", *longer, f"MB, {hours} h", *longer], rows)
     return linear
 
 
@@ -106,16 +109,16 @@ def report_slf() -> None:
         before = time.process_time()
         links += sum(len(lattice.source) for lattice in read_speech(source, ReadOptions()))
         seconds += time.process_time() - before
-    print_table(["SLF links", "CPU s", "yardsticks"], [[f"{links:,}", seconds, seconds / yardstick()]])
+    print_table(["SLF links", "CPU s", "relative to gzip"], [[f"{links:,}", seconds, seconds / yardstick()]])
 
 
 def main() -> None:
-    formats = sys.argv[1:] or list(WRITERS)
+    formats = [name for name in sys.argv[1:] if name != "--small"] or list(WRITERS)
     if not set(formats) <= set(WRITERS):
         sys.exit(f"The formats are {', '.join(WRITERS)}.")
     if BOOKS.is_dir():
         report_slf()
-    if not report_growth(formats):
+    if not report_growth(formats, 1 if "--small" in sys.argv else 10):
         sys.exit(f"Ten times the speech cost more than {MOST_GROWTH} times as much.")
 
 

@@ -61,9 +61,9 @@ def test_a_folder_of_every_format_and_a_phrase_across_cues(index, folder, symbol
     assert len({hit.recording for hit in found(index, "the café opens")}) == len(SMALL)
 
 
-def test_markers_and_variants_are_no_words(index, folder):
+def test_markers_and_variants_are_no_words_but_an_unknown_word_is_kept(index, folder):
     path = written(folder, "a.ctm", ctm("turning around(2) <sil> to(2) [NOISE] %HESITATION <unk> !NULL this team"))
-    assert [one.unit for one in saidwhen.inspect(path)] == ["turning", "around", "to", "this", "team"]
+    assert [one.unit for one in saidwhen.inspect(path)] == ["turning", "around", "to", "<unk>", "this", "team"]
     index.load(path)
     assert [len(found(index, query)) for query in ("around to", "noise", "hesitation", "i am")] == [1, 0, 0, 0]
 
