@@ -77,8 +77,11 @@ class Tokeniser:
         return self.pronouncer.best(units) if self.unit == "word" else [to_sounds([unit]) for unit in units]
 
     def variant_sounds(self, units: Units, variant: int) -> list[Sounds]:
-        """Return the sounds of a label's units, where a lattice says which of its pronunciations was heard."""
-        if variant > 1 and len(units) == 1 and self.unit == "word":
+        """Return the sounds of a label's units, where a lattice says which of its pronunciations was heard.
+
+        The number counts only in the recogniser's own lexicon: the built-in one has its variants in another order.
+        """
+        if variant > 1 and len(units) == 1 and units[0] in (self.pronouncer.vocabulary or ()):
             return [self.pronouncer.listed_variant(units[0], variant)]
         return self.sounds(list(units))
 

@@ -268,6 +268,9 @@ def test_phones_follow_the_variant_that_a_lattice_heard(index, tmp_path):
     assert sounds(index)[0] == [to_sounds(["R", "EH", "D"])]
     phones = [each.unit for each in saidwhen.inspect(path, lexicon=lexicon, phones="lattice") if each.kind == "phone"]
     assert phones == ["R", "EH", "D"]
+    first = write(tmp_path / "b.slf", one_word("ant").replace("W=ant", "W=read"))
+    without_lexicon = [[each.unit for each in saidwhen.inspect(one, phones="lattice")] for one in (path, first)]
+    assert without_lexicon[0] == without_lexicon[1]
 
 
 def test_a_mark_for_an_unknown_word_keeps_its_place_and_has_no_sounds(index):
