@@ -9,12 +9,12 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from time import process_time
 
-from benchmarks.common import BOOKS, CALLS, print_table, yardstick
+from benchmarks.common import BOOKS, CALLS, need_corpora, print_table, yardstick
 from saidwhen.core.phone_string import Sounds
-from saidwhen.language.g2p.model import G2P, SHIPPED, fit_guesser, shipped_guesser
+from saidwhen.language.g2p.model import G2P, SHIPPED, fit_g2p, shipped_g2p
 from saidwhen.language.lexicon import english
 from saidwhen.language.lexicon.formats import read_lexicon
-from saidwhen.language.normalise import normalise_label, normalise_tokens
+from saidwhen.language.normalise import normalise_tokens
 from saidwhen.language.pronounce import Pronouncer
 
 FIRST, WITHIN_FIVE, MEGABYTES = 0.75, 0.92, 5
@@ -30,37 +30,41 @@ def held_out() -> tuple[Entries, Entries]:
 
 
 def shares_right(g2p: G2P, entries: Entries) -> tuple[float, float]:
-    """Return the share of words with a listed pronunciation as the first guess, and among the first five."""
-    guesses = g2p.guess(list(entries))
-    right = [[sounds in listed for sounds, _ in found] for listed, found in zip(entries.values(), guesses)]
+    """Return the share of words with a listed pronunciation as the first hypothesis, and among the first five."""
+    hypotheses = g2p.nbest(list(entries))
+    right = [[sounds in listed for sounds, _ in found] for listed, found in zip(entries.values(), hypotheses)]
     return sum(any(row[:1]) for row in right) / len(right), sum(any(row[:5]) for row in right) / len(right)
 
 
-def _yardsticks(work: Callable[[], object]) -> float:
-    normalise_label.cache_clear()
-    shipped_guesser.cache_clear()
+def _cost(work: Callable[[], object]) -> tuple[float, float]:
+    """Return the CPU time of some work in seconds and in yardsticks."""
+    shipped_g2p.cache_clear()
     start = process_time()
     work()
-    return (process_time() - start) / yardstick()
+    seconds = process_time() - start
+    return seconds, seconds / yardstick()
 
 
 def _print_costs() -> None:
     with gzip.open(CALLS / "reference.rttm.gz", "rt") as lines:
         tokens = [line.split()[5] for line in lines if line.startswith("LEXEME")]
+    # This is timed first, since the tokens are remembered afterwards.
+    rows = [[f"normalise {len(tokens):,} tokens", *_cost(lambda: normalise_tokens(tokens))]]
     units = sorted({unit for found in normalise_tokens(tokens) for unit in found})
     works: dict[str, Callable[[], object]] = {
-        f"normalise {len(tokens):,} tokens": lambda: normalise_tokens(tokens),
         f"pronounce their {len(units):,} distinct words": lambda: Pronouncer().best(units),
         "read the lexicon of books": lambda: read_lexicon(BOOKS / "lexicon.dict.gz"),
-        "load the model and guess one word": lambda: shipped_guesser().guess(["flomberation"]),
-        "fit the model": lambda: fit_guesser(english.every_entry()),
+        "load the G2P model and pronounce one word": lambda: shipped_g2p().nbest(["flomberation"]),
+        "fit the G2P model": lambda: fit_g2p(english.every_entry()),
     }
-    print_table(["work", "CPU time in yardsticks"], [[name, _yardsticks(work)] for name, work in works.items()])
+    rows += [[name, *_cost(work)] for name, work in works.items()]
+    print_table(["work", "CPU seconds", "yardsticks"], rows)
 
 
 def main() -> None:
+    need_corpora()
     training, unseen = held_out()
-    g2p = fit_guesser(training)
+    g2p = fit_g2p(training)
     stems = {word[:-cut] for word in training for cut in (1, 2, 3)} | set(training)
     apart = {w: said for w, said in unseen.items() if w not in stems and all(w[:-n] not in training for n in (1, 2, 3))}
     first, five = shares_right(g2p, unseen)
@@ -68,8 +72,7 @@ def main() -> None:
     print_table(["unseen words", "count", "right first", "within five"], rows)
     size = SHIPPED.stat().st_size / 1e6
     print(f"The shipped model has {size:.1f} MB.\n")
-    if BOOKS.is_dir() and CALLS.is_dir():
-        _print_costs()
+    _print_costs()
     if first < FIRST or five < WITHIN_FIVE or size > MEGABYTES:
         sys.exit(f"Missed: the targets are {FIRST} first, {WITHIN_FIVE} within five and {MEGABYTES} MB.")
 

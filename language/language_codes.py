@@ -22,8 +22,8 @@ yo yoruba yor; yue cantonese; zh chinese zho chi cmn mandarin; zu zulu zul
 """
 _CODES = {name: entry.split()[0] for entry in _NAMES.split(";") for name in entry.split()}
 #: Three-letter codes that a file's name more often holds as a word, a month or a person's name.
-_ALSO_WORDS = re.compile("asm|ben|bos|cat|fin|hat|ice|ind|lat|lin|lit|mal|mar|mon|nor|pan|per|ron|san|sin|sun|tam|tel")
-_TAG = re.compile(r"([a-z]+)(?:[-_](?:[a-z]{2}|[0-9]{3}|han[st]|latn|cyrl|arab|orig|auto|[\w-]{11}))*", re.I)
+_ALSO_WORDS = "asm|ben|bos|cat|fin|hat|ice|ind|lat|lin|lit|mal|mar|mon|nor|pan|per|ron|san|sin|sun|tam|tel"
+_TAG = r"(?i)([a-z]+)(?:[-_](?:[a-z]{2}|[0-9]{3}|han[st]|latn|cyrl|arab|orig|auto|[\w-]{11}))*"
 
 
 def language_of_tag(tag: str) -> str | None:
@@ -32,8 +32,8 @@ def language_of_tag(tag: str) -> str | None:
     >>> [language_of_tag(tag) for tag in ["de", "en-orig", "pt-BR", "zh-Hans", "ger", "German", "final", "no-music"]]
     ['de', 'en', 'pt', 'zh', 'de', 'de', None, None]
     """
-    match = _TAG.fullmatch(tag)
-    return _CODES.get(match[1].lower()) if match and not _ALSO_WORDS.fullmatch(tag.lower()) else None
+    match = re.fullmatch(_TAG, tag)
+    return _CODES.get(match[1].lower()) if match and not re.fullmatch(_ALSO_WORDS, tag.lower()) else None
 
 
 def language_code(name: str) -> str:

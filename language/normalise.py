@@ -1,41 +1,61 @@
 """Text as units, the words that are said: one function for files and for queries."""
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
-from itertools import chain, compress, count, repeat
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import chain, compress, count
+from typing import TypeVar
 
 from saidwhen.language.language_codes import language_code
 from saidwhen.language.phone_sets import normalise_phone
 from saidwhen.language.text.characters import is_mark
-from saidwhen.language.text.conventions import may_be_rewritten, rewritten
-from saidwhen.language.text.markers import marker_length, without_markers
+from saidwhen.language.text.markers import marker_length, may_be_rewritten, without_markers
 from saidwhen.language.text.numbers.english_words import SCALES, Words
 from saidwhen.language.text.verbalise import spoken_units
 
 __all__ = ["language_code", "normalise", "normalise_label", "normalise_phone", "normalise_tokens", "readings"]
 
+# Patterns that most searches never use are left to `re` to compile when they are needed.
 #: Two tokens, with a space between them, that are one written word which the recogniser cut.
-_CUT = re.compile(
-    r".*\d (?:[-.,:]\d.*|%\W*|000\W*)|\W*[$€£₹¥] \d.*|.*\w (?:['’](?:s|t|d|m|re|ve|ll|hui)|n['’]t)\W*|\w\w? &\w.*", re.I
+_CUT = (
+    r"(?i).*\d (?:[-.,:]\d.*|%\W*|000\W*)|\W*[$€£₹¥] \d.*|.*\w (?:['’](?:s|t|d|m|re|ve|ll|hui)|n['’]t)\W*|\w\w? &\w.*"
 )
 #: Two tokens of which one changes how the other is said.
-_BOUND = re.compile(rf".*[$€£₹¥][\d.,]*\d (?:{'|'.join(SCALES)})\b.*|.*\d:00 [ap]\.?m\b.*|\d+ 1/2\W*", re.I)
-_COUNTRY = re.compile(r"(?<![^\W_])US(?![^\W_])")
+_BOUND = rf"(?i).*[$€£₹¥][\d.,]*\d (?:{'|'.join(SCALES)})\b.*|.*\d:00 [ap]\.?m\b.*|\d+ 1/2\W*"
+_COUNTRY = r"(?<![^\W_])US(?![^\W_])"
 _NOT_A_PLAIN_WORD = re.compile(r"\d|US|^[nN]['’][tT]")
 _MOST_JOINED = 8
-#: A thousand hours of English have about 180,000 distinct tokens, with their capitals and punctuation.
+#: More distinct tokens than this are not remembered.
 _CACHED_TOKENS = 1 << 18
 
 
-@lru_cache(maxsize=1 << 17)
+T = TypeVar("T")
+
+
+class _Memo(dict[str, T]):
+    """A function's value for each token, worked out when first asked for. A hit costs less than `lru_cache`'s."""
+
+    def __init__(self, function: Callable[[str], T]) -> None:
+        self._function = function
+
+    def __missing__(self, token: str) -> T:
+        if len(self) >= _CACHED_TOKENS:
+            self.clear()
+        value = self[token] = self._function(token)
+        return value
+
+
 def normalise_label(label: str, language: str = "en") -> Words:
     """Return the units of one token with no context, as in a lattice; none for a marker or punctuation.
 
     >>> normalise_label("Twenty-one"), normalise_label("10%"), normalise_label("<sil>")
     (('twenty', 'one'), ('ten', 'percent'), ())
     """
-    return _verbalised(rewritten([label.strip()], language)[0] if may_be_rewritten(label) else label, language)
+    if may_be_rewritten(label):
+        from saidwhen.language.text.conventions import rewritten
+
+        [label] = rewritten([label.strip()], [0], language)
+    return _units_alone(language)[label]
 
 
 def normalise_tokens(tokens: Sequence[str], language: str = "en") -> list[Words]:
@@ -72,14 +92,16 @@ def readings(text: str, language: str = "en") -> list[Words]:
 
 def _in_context(tokens: Sequence[str], language: str, *, rewrite: bool) -> list[Words]:
     """Return each token's units. Each distinct token is read once, and a few again with their neighbours."""
-    distinct = set(tokens)
-    dependent = set(filter(_depends_on_context, distinct))
-    if rewrite and any(map(may_be_rewritten, dependent)):
-        return _in_context(rewritten(tokens, language), language, rewrite=False)
-    alone = dict(zip(distinct, map(_verbalised, distinct, repeat(language))))
+    alone = _units_alone(language)
+    dependent = list(compress(count(), map(_DEPENDS_ON_CONTEXT.__getitem__, tokens)))
+    if rewrite and (marked := [at for at in dependent if may_be_rewritten(tokens[at])]):
+        from saidwhen.language.text.conventions import rewritten  # slow to import, and few queries need it
+
+        if (plain := rewritten(tokens, marked, language)) != tokens:
+            return _in_context(plain, language, rewrite=False)
     units = list(map(alone.__getitem__, tokens))
     done = 0
-    for at in compress(count(), map(dependent.__contains__, tokens)):
+    for at in dependent:
         if at < done:
             continue
         if length := marker_length(tokens, at):
@@ -89,26 +111,28 @@ def _in_context(tokens: Sequence[str], language: str, *, rewrite: bool) -> list[
         start = at - 1 if at > done and _is_cut(tokens[at - 1], tokens[at]) else at
         text, end = _joined(tokens, start)
         if language == "en" and "US" in text and any(near != near.upper() for near in tokens[max(at - 1, 0) : end + 1]):
-            text = _COUNTRY.sub("U.S.", text)
+            text = re.sub(_COUNTRY, "U.S.", text)
         if text != tokens[at]:
-            units[start:end] = _shared(_verbalised(text, language), units[start:end])
+            units[start:end] = _shared(alone[text], units[start:end])
             done = end
     return units
 
 
-@lru_cache(maxsize=_CACHED_TOKENS)
-def _verbalised(token: str, language: str) -> Words:
-    return spoken_units(without_markers(token.strip()), language)
+@cache
+def _units_alone(language: str) -> _Memo[Words]:
+    return _Memo(lambda token: spoken_units(without_markers(token.strip()), language))
 
 
-@lru_cache(maxsize=_CACHED_TOKENS)
 def _depends_on_context(token: str) -> bool:
     """Return whether a token may open a marker, or may have to be read with the token before or after it."""
     return not token[:1].isalpha() or may_be_rewritten(token) or _NOT_A_PLAIN_WORD.search(token) is not None
 
 
+_DEPENDS_ON_CONTEXT = _Memo(_depends_on_context)
+
+
 def _is_cut(before: str, token: str) -> bool:
-    return bool(token) and (is_mark(token[0]) or _CUT.fullmatch(f"{before[-40:]} {token[:40]}") is not None)
+    return bool(token) and (is_mark(token[0]) or re.fullmatch(_CUT, f"{before[-40:]} {token[:40]}") is not None)
 
 
 def _joined(tokens: Sequence[str], start: int) -> tuple[str, int]:
@@ -117,7 +141,7 @@ def _joined(tokens: Sequence[str], start: int) -> tuple[str, int]:
     while end < min(len(tokens), start + _MOST_JOINED):
         if _is_cut(text, tokens[end]):
             text += tokens[end]
-        elif text[-1:].isdigit() and _BOUND.fullmatch(f"{text[-40:]} {tokens[end][:40]}"):
+        elif text[-1:].isdigit() and re.fullmatch(_BOUND, f"{text[-40:]} {tokens[end][:40]}"):
             text += " " + tokens[end]
         else:
             break

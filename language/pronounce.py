@@ -30,6 +30,7 @@ class Pronouncer:
         self._own_g2p = g2p
         self._listed: dict[str, Variants] = {}
         self._variants: dict[str, Variants] = {UNKNOWN_WORD: ()}
+        self._best: dict[str, Sounds] = {}
 
     @classmethod
     def stored(cls, language: str, lexicon: bytes | None = None, g2p: bytes | None = None) -> Pronouncer:
@@ -52,8 +53,10 @@ class Pronouncer:
         >>> Pronouncer().best(["cat", "cat's"]), Pronouncer("es").best(["gato"])
         (['K@T', 'K@TS'], ['gato'])
         """
-        self._pronounce(units)
-        return [found[0][0] if (found := self._variants[unit]) else "" for unit in units]
+        if new := set(units).difference(self._best):
+            self._pronounce(sorted(new))
+            self._best.update({unit: found[0][0] if (found := self._variants[unit]) else "" for unit in new})
+        return list(map(self._best.__getitem__, units))
 
     def variants(self, unit: str, n: int = 4) -> list[tuple[Sounds, float]]:
         """Return up to n pronunciations with their probabilities, the likeliest first."""
@@ -84,9 +87,9 @@ class Pronouncer:
         if not new:
             return
         self._look_up(new)
-        unknown = [unit for unit in new if not self._listed[unit]]
+        oov = [unit for unit in new if not self._listed[unit]]
         found = {unit: self._listed[unit] for unit in new}
-        found.update(self._in_english(unknown) if self.language == "en" else self._in_another_language(unknown))
+        found.update(self._in_english(oov) if self.language == "en" else self._in_another_language(oov))
         self._variants.update(found)
 
     def _in_english(self, units: list[str]) -> dict[str, Variants]:
@@ -94,8 +97,8 @@ class Pronouncer:
         self._look_up(stems.values())
         stems = {unit: stem for unit, stem in stems.items() if "'" in unit or self._is_stem(stem)}
         plain = list(dict.fromkeys(stems.get(unit, unit) for unit in units))
-        guessed = self._guess([unit for unit in plain if not self._listed[unit]])
-        said = {unit: self._listed[unit] or _or_spelt(unit, guessed[unit]) for unit in plain}
+        predicted = self._predicted([unit for unit in plain if not self._listed[unit]])
+        said = {unit: self._listed[unit] or _or_spelt(unit, predicted[unit]) for unit in plain}
         return {unit: _inflected(unit, said[stems[unit]]) if unit in stems else said[unit] for unit in units}
 
     def _is_stem(self, stem: str) -> bool:
@@ -104,17 +107,17 @@ class Pronouncer:
         return len(stem) > 2 and acronyms.chance_of_spelling(stem) > 0.6
 
     def _in_another_language(self, units: list[str]) -> dict[str, Variants]:
-        guessed = self._guess(units) if self._own_g2p else {}
-        return {unit: guessed.get(unit) or _as_letters(unit) for unit in units}
+        predicted = self._predicted(units) if self._own_g2p else {}
+        return {unit: predicted.get(unit) or _as_letters(unit) for unit in units}
 
-    def _guess(self, units: list[str]) -> dict[str, Variants]:
-        return dict(zip(units, self._g2p.guess(units))) if units else {}
+    def _predicted(self, units: list[str]) -> dict[str, Variants]:
+        return dict(zip(units, self._g2p.nbest(units))) if units else {}
 
     @cached_property
     def _g2p(self) -> G2P:
-        from saidwhen.language.g2p.model import G2P, shipped_guesser
+        from saidwhen.language.g2p.model import G2P, shipped_g2p
 
-        return G2P.from_bytes(self._own_g2p) if self._own_g2p else shipped_guesser()
+        return G2P.from_bytes(self._own_g2p) if self._own_g2p else shipped_g2p()
 
 
 def _by_rank(variants: Sequence[Sounds]) -> Variants:
@@ -139,10 +142,10 @@ def _inflected(unit: str, stem: Variants) -> Variants:
     return _with_letters(unit, variants, 0.25) if is_spelt and acronyms.spelt(unit) else variants
 
 
-def _or_spelt(unit: str, guesses: Variants) -> Variants:
-    """Add the letters' names to the guesses for what may be an acronym."""
+def _or_spelt(unit: str, predicted: Variants) -> Variants:
+    """Add the letters' names to the G2P's pronunciations of what may be an acronym."""
     chance = acronyms.chance_of_spelling(unit)
-    return _with_letters(unit, guesses, chance) if chance else guesses or _as_letters(unit)
+    return _with_letters(unit, predicted, chance) if chance else predicted or _as_letters(unit)
 
 
 def _with_letters(unit: str, variants: Variants, chance: float) -> Variants:

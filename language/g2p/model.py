@@ -1,4 +1,4 @@
-"""Scored guesses at how a word is said, from a joint n-gram model of letters and phones (Bisani and Ney 2008).
+"""Grapheme-to-phoneme conversion (G2P) by a joint n-gram model of letters and phones (Bisani and Ney 2008).
 
 Words are read from their last letter to their first.
 """
@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import io
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from zipfile import BadZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
 
@@ -21,12 +21,14 @@ from saidwhen.language.g2p.graphones import MAX_LETTERS, SLOTS, align
 from saidwhen.language.g2p.ngrams import STEP, Trie, kneser_ney
 from saidwhen.language.lexicon import Lexicon, Variants, english
 
-SHIPPED = Path(__file__).parents[1] / "data" / "guesser.npz"
+SHIPPED = Path(__file__).parents[1] / "data" / "g2p-english.npz"
 
+#: The search keeps so many hypotheses for each word, within so many nats of the best.
 _BEAM = 24
 _BEAM_NATS = 9.0
-_GUESSES = 8
+_NBEST = 8
 _BATCH = 256
+_SLOW_TO_INFLATE = ("graphone", "cost", "backoff")
 
 
 class G2P:
@@ -37,10 +39,13 @@ class G2P:
         self._letters = {letter: number for number, letter in enumerate(letters, 1)}
         self._sounds = list(sounds)
         self._trie = trie
-        parents = np.flatnonzero(trie.children)
-        wide = np.int32 if (len(trie.children) + 1) * len(sounds) < 2**31 else np.int64
-        self._keys = np.repeat((parents * len(sounds)).astype(wide), trie.children[parents])
+        # A node's key is its parent's number times the number of graphones, plus its own graphone. They are in order.
+        wide: type[np.signedinteger] = np.int32 if (len(trie.children) + 1) * len(sounds) < 2**31 else np.int64
+        self._keys: Ints = np.arange(0, len(trie.children) * len(sounds), len(sounds), dtype=wide).repeat(trie.children)
         self._keys += trie.graphone[1:]
+        unigrams = slice(1, 1 + int(trie.children[0]))
+        self._unigram_costs = np.full((len(letters) + 1, SLOTS), np.inf, np.float32)
+        self._unigram_costs.reshape(-1)[trie.graphone[unigrams]] = trie.cost[unigrams]
 
     @classmethod
     def from_bytes(cls, data: bytes) -> G2P:
@@ -52,35 +57,45 @@ class G2P:
                 )
                 return cls("".join(arrays["letters"]), arrays["sounds"].tolist(), trie)
         except (BadZipFile, EOFError, KeyError, ValueError, zlib.error) as error:
-            raise StoreError("the model of pronunciations is damaged: run saidwhen train pronunciations") from error
+            raise StoreError("the index's G2P model is damaged: run saidwhen train pronunciations") from error
 
-    def to_bytes(self) -> bytes:
-        """Return the stored form."""
+    def to_bytes(self, *, quick: bool = False) -> bytes:
+        """Return the stored form, an .npz file. If `quick`, it is twice as large and is read in half the time."""
+        arrays = {"letters": list(self._alphabet), "sounds": self._sounds, **self._trie._asdict()}
         buffer = io.BytesIO()
-        np.savez_compressed(buffer, letters=list(self._alphabet), sounds=self._sounds, **self._trie._asdict())
+        with ZipFile(buffer, "w") as archive:
+            for name, array in arrays.items():
+                member = ZipInfo(f"{name}.npy")
+                member.compress_type = ZIP_STORED if quick and name in _SLOW_TO_INFLATE else ZIP_DEFLATED
+                with archive.open(member, "w") as file:
+                    np.save(file, array)
         return buffer.getvalue()
 
-    def guess(self, words: Sequence[str]) -> list[Variants]:
+    def nbest(self, words: Sequence[str]) -> list[Variants]:
         """Return each word's likeliest pronunciations, with probabilities; none if the model lacks most of its letters.
 
-        >>> shipped_guesser().guess(["blick"])[0][0][0]
+        >>> shipped_g2p().nbest(["blick"])[0][0][0]
         'BLIK'
         """
         spelt = [[self._letters[letter] for letter in reversed(word) if letter in self._letters] for word in words]
-        by_length: dict[int, list[int]] = {}
-        for at, letters in enumerate(spelt):
-            if len(words[at]) / 2 < len(letters) <= MAX_LETTERS:
-                by_length.setdefault(len(letters), []).append(at)
+        readable = [at for at, letters in enumerate(spelt) if len(words[at]) / 2 < len(letters) <= MAX_LETTERS]
+        readable.sort(key=lambda at: -len(spelt[at]))
         found: list[Variants] = [()] * len(words)
-        for group in by_length.values():
-            for low in range(0, len(group), _BATCH):
-                batch = group[low : low + _BATCH]
-                for at, guesses in zip(batch, self._decode(np.array([spelt[at] for at in batch]))):
-                    found[at] = guesses
+        for low in range(0, len(readable), _BATCH):
+            batch = readable[low : low + _BATCH]
+            letters = np.zeros((len(batch), len(spelt[batch[0]]) + 1), np.int64)
+            for row, at in zip(letters, batch):
+                row[: len(spelt[at])] = spelt[at]
+            for row_number, pronunciations in self._decode(letters):
+                found[batch[row_number]] = pronunciations
         return found
 
-    def _decode(self, letters: Ints) -> list[Variants]:
-        """Run a beam search over words of one length, all at once. A row of each array is one hypothesis."""
+    def _decode(self, letters: Ints) -> Iterator[tuple[int, Variants]]:
+        """Run a beam search over many words at once, and yield each one's row and its pronunciations.
+
+        `letters` has a word in each row, the longest first, padded with zeros. In the other arrays a row is a
+        hypothesis; they are in order of word, so those of the words that have ended are always the last.
+        """
         word = np.arange(len(letters))
         cost: Floats = np.zeros(len(word))
         paths = np.zeros((len(word), 0), np.int64)
@@ -88,28 +103,31 @@ class G2P:
         history = self._advanced(empty, np.zeros_like(word))
         for column in letters.T:
             costs = cost[:, None] + self._costs(history, column[word])
-            kept, slot = _in_beam(word, costs)
+            going = np.count_nonzero(column[word])
+            yield from self._summed(word[going:], paths[going:], np.exp(-costs[going:, 0]))
+            if not going:
+                return
+            kept, slot = _in_beam(word[:going], costs[:going])
             word, cost = word[kept], costs[kept, slot]
             paths = np.column_stack([paths[kept], column[word] * SLOTS + slot])
             history = self._advanced(history[kept], paths[:, -1])
-        cost = cost + self._costs(history, np.zeros_like(word))[:, 0]
-        return self._summed(word, paths, np.exp(-cost))
 
     def _costs(self, history: Ints, letter: Ints) -> Floats:
         """Return the cost of each of a letter's graphones after each history, which has a node for each length."""
         trie = self._trie
         backoffs = np.where(history >= 0, trie.backoff[history], 0).astype(np.int32)
         longer = backoffs.sum(axis=1, keepdims=True) - backoffs.cumsum(axis=1)
-        costs = np.full(len(letter) * SLOTS, np.inf, np.float32)
-        for length, nodes in enumerate(history.T):
-            rows = np.flatnonzero(nodes >= 0)
-            first = (nodes[rows] * len(self._sounds) + letter[rows] * SLOTS).astype(self._keys.dtype)
-            low = self._keys.searchsorted(first)
-            counts = self._keys.searchsorted(first + SLOTS) - low
-            found = np.arange(counts.sum()) + np.repeat(low - counts.cumsum() + counts, counts)
-            cells = self._keys[found] + np.repeat(rows * SLOTS - first, counts)
-            costs[cells] = trie.cost[found + 1] + np.repeat(longer[rows, length], counts)
-        return costs.reshape(-1, SLOTS) * np.float32(STEP)
+        costs = self._unigram_costs[letter] + longer[:, :1].astype(np.float32)
+        lengths, rows = np.nonzero(history.T[1:] >= 0)
+        lengths += 1
+        first = (history[rows, lengths] * len(self._sounds) + letter[rows] * SLOTS).astype(self._keys.dtype)
+        low = self._keys.searchsorted(first)
+        counts = self._keys.searchsorted(first + SLOTS) - low
+        found = np.arange(counts.sum()) + (low - counts.cumsum() + counts).repeat(counts)
+        cells = self._keys[found] + (rows * SLOTS - first).repeat(counts)
+        # Where a cell is set several times, the last value stays, which is that of the longest history.
+        costs.reshape(-1)[cells] = trie.cost[found + 1] + longer[rows, lengths].repeat(counts)
+        return costs * np.float32(STEP)
 
     def _advanced(self, history: Ints, graphone: Ints) -> Ints:
         """Return the histories after one more graphone; -1 stands for an n-gram that the model lacks."""
@@ -121,17 +139,16 @@ class G2P:
         after[rows, lengths + 1] = np.where(self._keys[found] == keys, found + 1, -1)
         return after
 
-    def _summed(self, word: Ints, paths: Ints, weight: Floats) -> list[Variants]:
-        """Add up the paths that give one pronunciation, and keep each word's best."""
-        totals: list[dict[str, float]] = [{} for _ in range(word[-1] + 1)]
+    def _summed(self, word: Ints, paths: Ints, weight: Floats) -> Iterator[tuple[int, Variants]]:
+        """Add up the paths that give one pronunciation, and yield each word with its best."""
+        totals: dict[int, dict[str, float]] = {}
         for number, path, mass in zip(word.tolist(), paths[:, ::-1].tolist(), weight.tolist()):
             if sounds := "".join(map(self._sounds.__getitem__, path)):
-                totals[number][sounds] = totals[number].get(sounds, 0.0) + mass
-        found = []
-        for masses in totals:
-            best, whole = sorted(masses.items(), key=lambda pair: -pair[1])[:_GUESSES], sum(masses.values())
-            found.append(tuple((sounds, mass / whole) for sounds, mass in best))
-        return found
+                masses = totals.setdefault(number, {})
+                masses[sounds] = masses.get(sounds, 0.0) + mass
+        for number, masses in totals.items():
+            best, whole = sorted(masses.items(), key=lambda pair: -pair[1])[:_NBEST], sum(masses.values())
+            yield number, tuple((sounds, mass / whole) for sounds, mass in best)
 
 
 def _in_beam(word: Ints, costs: Floats) -> tuple[Ints, Ints]:
@@ -146,7 +163,7 @@ def _in_beam(word: Ints, costs: Floats) -> tuple[Ints, Ints]:
 
 
 @cache
-def shipped_guesser() -> G2P:
+def shipped_g2p() -> G2P:
     """Return the model of English that comes with saidwhen."""
     return G2P.from_bytes(SHIPPED.read_bytes())
 
@@ -154,10 +171,10 @@ def shipped_guesser() -> G2P:
 def train_g2p(lexicon: Lexicon, language: str = "en") -> bytes:
     """Return the stored form of a model that is fitted to a lexicon and, for English, to the built-in one as well."""
     own = {word: [sounds for sounds, _ in variants] for word, variants in lexicon.entries.items()}
-    return fit_guesser({**(english.every_entry() if language == "en" else {}), **own}).to_bytes()
+    return fit_g2p({**(english.every_entry() if language == "en" else {}), **own}).to_bytes()
 
 
-def fit_guesser(entries: Mapping[str, Sequence[Sounds]]) -> G2P:
+def fit_g2p(entries: Mapping[str, Sequence[Sounds]]) -> G2P:
     """Fit a model to words and their pronunciations."""
     letters, sounds, words = align(entries)
     return G2P(letters, sounds, kneser_ney([graphones[:, ::-1] for graphones in words], len(sounds)))

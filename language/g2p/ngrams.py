@@ -13,7 +13,7 @@ STEP = 0.08
 _ORDER = 8
 #: An n-gram is dropped if it gains fewer nats than this on the training words, and no longer one needs it.
 _LEAST_GAIN = 0.1
-#: The estimated discounts are raised by this factor, since the words to guess are never among those seen.
+#: The estimated discounts are raised by this factor, since the words to pronounce are never among those seen.
 _BOOST = 1.1
 
 

@@ -7,11 +7,8 @@ read both with and without it.
 import re
 from collections.abc import Sequence
 
-from saidwhen.language.text.currencies import CURRENCY_SIGNS, spoken_currencies
+from saidwhen.language.text.currencies import spoken_currencies
 from saidwhen.language.text.markers import LONGEST_MARKER, SOUND
-
-#: Only a token that holds one of these characters, or begins with a dot, can begin a rewriting.
-_SIGNS = frozenset("[](（《" + CURRENCY_SIGNS)
 
 _UNCERTAIN = re.compile(rf"\[\?(?!\?*\])|(?<![\[?])\?\]|\[(?!{SOUND})(?=[^\W\d][\w'’-]*\?\])", re.I)
 _KANJI = "[\u3400-\u9fff々〆ヶ]"
@@ -23,16 +20,15 @@ _DOTTED = re.compile(
 )
 
 
-def rewritten(tokens: Sequence[str], language: str) -> list[str]:
-    """Return as many tokens, with what was said in place of these conventions.
+def rewritten(tokens: Sequence[str], marked: Sequence[int], language: str) -> list[str]:
+    """Return as many tokens, with what was said in place of these conventions, which begin at `marked` tokens.
 
-    >>> rewritten(["[?", "plum", "?]", "冷(れい)蔵(ぞう)庫(こ)", ".NET"], "en")
+    >>> rewritten(["[?", "plum", "?]", "冷(れい)蔵(ぞう)庫(こ)", ".NET"], [0, 2, 3, 4], "en")
     ['', 'plum', '', '冷蔵庫', 'dot NET']
     """
     plain = list(tokens)
-    for at, token in enumerate(tokens):
-        if not may_be_rewritten(token):
-            continue
+    for at in marked:
+        token = tokens[at]
         if "?" in token and not _closes_a_marker(tokens, at):
             token = _UNCERTAIN.sub("", token)
         if at > 0 and (apart := _FURIGANA_APART.match(tokens[at - 1][-1:] + token)):
@@ -40,14 +36,9 @@ def rewritten(tokens: Sequence[str], language: str) -> list[str]:
         token = _FURIGANA.sub("", token)
         plain[at] = _DOTTED.sub(r"\1dot ", token) if language == "en" else token
     if language != "en":
-        for at, said in list(spoken_currencies(plain, language)):
+        for at, said in list(spoken_currencies(plain, marked, language)):
             plain[at : at + len(said)] = said
     return plain
-
-
-def may_be_rewritten(token: str) -> bool:
-    """Return whether a token could begin one of these conventions."""
-    return not _SIGNS.isdisjoint(token) or "." in token[:2]
 
 
 def _closes_a_marker(tokens: Sequence[str], at: int) -> bool:

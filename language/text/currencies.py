@@ -1,7 +1,9 @@
 """Currency signs in languages other than English, put into words and after the amount, where they are said."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+from saidwhen.language.text.markers import CURRENCY_SIGNS
 
 #: What is said for each sign after an amount of several. The signs € and $ are in `numbers/cldr.py` too, for format 1.
 _NAMES = {
@@ -24,7 +26,6 @@ _NAMES = {
     "uk": "$ доларів, € євро, £ фунтів, ₴ гривень",
     "zh": "$ 美元, € 欧元, £ 英镑, ¥ 元",
 }
-CURRENCY_SIGNS = "$€£¥￥₽₹₩₺₴"
 #: What stands between "million" and the currency.
 _OF = {"ca": "de", "es": "de", "fr": "de", "it": "di", "pt": "de"}
 
@@ -36,10 +37,10 @@ _THOUSAND = re.compile(r"(?i)(?:mil|mila|mille|tausend|тысяч\w?|bin|हज�
 _MILLION = re.compile(r"(?i)(?:[mbt]r?il+(?:[hij][oóõòãa]|[oó]n|y[oa])\w*|(?:милли|мільй?|трилли)[оая]\w*)\W*")
 
 
-def spoken_currencies(tokens: list[str], language: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield where a sum of money begins among some tokens, and as many tokens to read in its place.
+def spoken_currencies(tokens: list[str], marked: Sequence[int], language: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield where a sum of money begins among the `marked` tokens, and as many tokens to read in its place.
 
-    >>> list(spoken_currencies(["por", "R$", "3", "milhões"], "pt"))
+    >>> list(spoken_currencies(["por", "R$", "3", "milhões"], [1], "pt"))
     [(1, ['3', 'milhões', 'de reais'])]
     """
     names = dict(entry.split() for entry in _NAMES[language].split(", ")) if language in _NAMES else {}
@@ -47,7 +48,8 @@ def spoken_currencies(tokens: list[str], language: str) -> Iterator[tuple[int, l
     def name(match: re.Match[str]) -> str:
         return names.get(match["sign"].removeprefix("US").replace("￥", "¥"), "")
 
-    for at, token in enumerate(tokens):
+    for at in marked:
+        token = tokens[at]
         if not ((sign := _ANYWHERE.search(token)) and name(sign)):
             continue
         after_amount = at > 0 and tokens[at - 1][-1:].isdigit()

@@ -12,17 +12,26 @@ SOUND = (
     r"|cough\w*|sigh(?:s|ing)?|gasp\w*|groan\w*|grunt\w*|cheer(?:s|ing)|clapping|sobbing|screams|screaming|beep\w*"
     r"|clears|static|speaking in|speaks in)"
 )
-_MARKER = re.compile(
+_BARE_MARKERS = ("sil", "SIL", "sp", "spn", "SPN", "NSN")
+_MARKER = (
     r"<[^<>]*>|\[[^\[\]]*\]|\{[^{}]*\}|【[^【】]*】"
     rf"|\((?i:(?:[a-z]+ ){{0,3}}{SOUND}(?: [a-z]+){{0,3}})\)|\*(?i:{SOUND})\*"
     r"|(?:(?<=[^\W\d])|(?<=[.']))\(\d\d?\)$"
-    r"|^(?:%[A-Za-z_]{2,}|![A-Z_]{3,}|!(?:null|sil|sent_start|sent_end)|\++[A-Za-z_]+\++|\*[A-Z_]+\*|\#0|sil|SIL|sp|spn|SPN|NSN)"
+    r"|^(?:%[A-Za-z_]{2,}|![A-Z_]{3,}|!(?:null|sil|sent_start|sent_end)|\++[A-Za-z_]+\++|\*[A-Z_]+\*|\#0|"
+    rf"{'|'.join(_BARE_MARKERS)})"
     r"[.,?!]*$"
 )
+CURRENCY_SIGNS = "$€£¥￥₽₹₩₺₴"
+_OPENS_A_CONVENTION = frozenset("[](（《" + CURRENCY_SIGNS)
 _CLOSER = {"[": "]", "(": ")", "{": "}", "<": ">"}
 #: A bracket that is not closed within this many tokens is taken for punctuation.
 LONGEST_MARKER = 12
 _UNKNOWN = re.compile(r"[<\[](?:unk|oov)[>\]][.,?!]*", re.I)
+
+
+def may_be_rewritten(token: str) -> bool:
+    """Return whether a token could begin one of the conventions that `conventions.py` rewrites."""
+    return not _OPENS_A_CONVENTION.isdisjoint(token) or "." in token[:2]
 
 
 def is_unknown_word(token: str) -> bool:
@@ -40,7 +49,8 @@ def without_markers(token: str) -> str:
     >>> [without_markers(token).strip() for token in ["around(2)", "<sil>", "%HESITATION", "(really)"]]
     ['around', '', '', '(really)']
     """
-    return token if len(token) > 3 and token.isalpha() else _MARKER.sub(" ", token)
+    is_word = token.isalpha() and token not in _BARE_MARKERS
+    return token if is_word else re.sub(_MARKER, " ", token)  # compiled on first use, which most searches never reach
 
 
 def marker_length(tokens: Sequence[str], at: int) -> int:

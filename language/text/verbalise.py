@@ -5,16 +5,17 @@ import re
 from saidwhen.language.text.characters import fold, is_mark, is_unspaced
 from saidwhen.language.text.numbers.english_words import Words
 
+#: A longer word is cut to this many characters, in files and in queries alike.
 MAX_UNIT = 100
 
 _ABBREVIATIONS = {
     **{"mr": ("mister",), "mrs": ("missus",), "dr": ("doctor",), "prof": ("professor",), "jr": ("junior",)},
     **{"vs": ("versus",), "etc": ("et", "cetera"), "etcetera": ("et", "cetera"), "ok": ("okay",)},
 }
-_INITIALS = re.compile(r"\b[a-z]{1,2}&[a-z]{1,2}\b")
+_INITIALS = r"\b[a-z]{1,2}&[a-z]{1,2}\b"
 _ELIDED = "l|d|j|m|n|s|t|c|qu|jusqu|lorsqu|puisqu|quelqu|un|dell|dall|nell|sull|all|quest|quell"
-_ELISION = re.compile(rf"\b({_ELIDED})'(?=[aeiouh]\w\w)")
-_ROMANCE_ELISION = re.compile(rf"\b({_ELIDED})'(?=\w)")
+_ELISION = rf"\b({_ELIDED})'(?=[aeiouh]\w\w)"
+_ROMANCE_ELISION = rf"\b({_ELIDED})'(?=\w)"
 _PLAIN = re.compile("[a-z' -]*")
 _ASCII_WORD = re.compile(r"[a-z0-9]+(?:'[a-z]+)*")
 
@@ -28,13 +29,11 @@ def spoken_units(token: str, language: str) -> Words:
     text = fold(token, keep_accents=language == "vi").strip(' ,?!"').removesuffix(".")
     if text.isascii() and text.removesuffix("'s").isalpha() and len(text) <= MAX_UNIT:
         return (language == "en" and _ABBREVIATIONS.get(text)) or (text,)
-    text = (_ROMANCE_ELISION if language in ("fr", "it", "ca", "oc") else _ELISION).sub(r"\1 ", text)
-    text = _INITIALS.sub(lambda match: " ".join(match[0]), text).replace(".'s", "'s")
+    text = re.sub(_ROMANCE_ELISION if language in ("fr", "it", "ca", "oc") else _ELISION, r"\1 ", text)
+    text = re.sub(_INITIALS, lambda match: " ".join(match[0]), text).replace(".'s", "'s")
     if not _PLAIN.fullmatch(text):
-        from saidwhen.language.text.numbers import (
-            cldr,
-            english_numerals,  # slow to import, and most queries need neither
-        )
+        # These are slow to import, and most queries need neither.
+        from saidwhen.language.text.numbers import cldr, english_numerals
 
         text = english_numerals.in_words(text) if language == "en" else cldr.spell_out(text, language)
         text = fold(text, keep_accents=language == "vi")

@@ -15,7 +15,7 @@ REPEATS = {"double": 2, "triple": 3, "treble": 3, "quadruple": 4}
 
 #: Fewer digits are a quantity, unless they follow letters as in "XK42"; more are no code that anyone reads out.
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 20
-_LETTERS = re.compile("[b-hj-z]|[b-df-hj-np-tv-xz]{2,3}")
+_LETTERS = "[b-hj-z]|[b-df-hj-np-tv-xz]{2,3}"
 #: How telephone numbers are grouped, besides in twos, threes and fours.
 _TELEPHONE_GROUPS = (
     *((3, 4), (3, 2, 2), (3, 3, 4), (3, 3, 2, 2), (4, 3, 3), (5, 5)),
@@ -24,12 +24,14 @@ _TELEPHONE_GROUPS = (
 #: The most ways to say the digits in one grouping.
 _MOST_WAYS = 256
 #: Digits in groups, which the index may have read as a range or a decimal: 381-652, 415.555.0132, (415) 555 0132.
-_TYPED_IN_GROUPS = re.compile(r"(?<![\d.,])(?:\d+(?:(?:\) ?|[- ]\(?)\d+)+|\d+(?:\.\d+){2,})(?![\d%]|[.,]\d)")
+_TYPED_IN_GROUPS = r"(?<![\d.,])(?:\d+(?:(?:\) ?|[- ]\(?)\d+)+|\d+(?:\.\d+){2,})(?![\d%]|[.,]\d)"
+_TYPED_WHOLE = r"(?<![\d.,])\d+(?![.,]?\d)"
 
 
 def codes(reading: Words, text: str, language: str) -> Iterator[Substitution]:
     """Yield the other ways to say or write each string of digits in a reading."""
-    for typed in chain(_TYPED_IN_GROUPS.findall(text), re.findall(r"(?<![\d.,])\d+(?![.,]?\d)", text)):
+    patterns = (_TYPED_IN_GROUPS, _TYPED_WHOLE) if any(map(str.isdigit, text)) else ()
+    for typed in (found for pattern in patterns for found in re.findall(pattern, text)):
         groups = tuple(re.findall(r"\d+", typed))
         if _is_code("".join(groups)):
             yield from wherever(reading, spoken_units(typed, language), _ways(groups, language))
@@ -44,7 +46,7 @@ def codes(reading: Words, text: str, language: str) -> Iterator[Substitution]:
 
 def _is_code(digits: str, before: str = "") -> bool:
     if len(digits) == _FEWEST_DIGITS - 1:
-        return _LETTERS.fullmatch(before) is not None
+        return re.fullmatch(_LETTERS, before) is not None
     is_round = digits.endswith("0000") or re.fullmatch("[1-9]0+", digits)
     return _FEWEST_DIGITS <= len(digits) <= _MOST_DIGITS and not is_round
 

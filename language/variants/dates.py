@@ -23,9 +23,9 @@ _MONTHS = {
 }
 #: What stands between a date's day and month, and between its month and year.
 _OF = {"en": ("of",), "es": ("de",), "pt": ("de",)}
-_IN_FIGURES = re.compile(r"(?<![\d/.-])(\d{4}|\d\d?)([-/.])(\d\d?)(?:\2(\d{4}|\d\d?))?(?![-/.]?\d)")
+_IN_FIGURES = r"(?<![\d/.-])(\d{4}|\d\d?)([-/.])(\d\d?)(?:\2(\d{4}|\d\d?))?(?![-/.]?\d)"
 _YEARS = range(1900, 2100)
-_CLOCK = re.compile(r"(?<![\d:])([01]?\d|2[0-3]):([0-5]\d)(?![\d:])")
+_CLOCK = r"(?<![\d:])([01]?\d|2[0-3]):([0-5]\d)(?![\d:])"
 _PARTS_OF_AN_HOUR = {"half past": 30, "quarter past": 15, "quarter after": 15, "quarter to": -15, "quarter of": -15}
 
 
@@ -33,7 +33,7 @@ def dates(reading: Words, text: str, language: str) -> Iterator[Substitution]:
     """Yield the other ways to give each date in a reading."""
     if language not in _MONTHS:
         return
-    for match in _IN_FIGURES.finditer(text):
+    for match in re.finditer(_IN_FIGURES, text) if any(map(str.isdigit, text)) else ():
         for day, month, year in _typed_dates(match):
             ways = [*_with_year(day, month, year, language), *_in_figures(day, month, year, language)]
             yield from wherever(reading, spoken_units(match[0], language), ways)
@@ -52,7 +52,7 @@ def dates(reading: Words, text: str, language: str) -> Iterator[Substitution]:
 
 def clock_times(reading: Words, text: str) -> Iterator[Substitution]:
     """Yield an English time of day in figures as it is said by the quarter or on a 12-hour clock, and the reverse."""
-    for match in _CLOCK.finditer(text):
+    for match in re.finditer(_CLOCK, text) if ":" in text else ():
         hour, minute = int(match[1]), int(match[2])
         ways = [
             (*part.split(), *english_words.cardinal((hour + (minutes < 0) - 1) % 12 + 1))

@@ -20,7 +20,6 @@ _PARTICLES = (
 #: The particles that may take a second one, and those second ones.
 _FIRST_PARTICLES = ("에", "에서", "에게", "한테", "께서", "부터", "까지", "보다", "으로", "로", "과", "와")
 _SECOND_PARTICLES = ("는", "도", "만", "의", "부터")
-_HANGUL = re.compile("[가-힣]")
 _FINAL_RIEUL, _FIRST_FINAL = "\u11af", "\u11a8"
 #: The end of a Russian name in the nominative, and what takes its place in the other cases. The first that fits holds.
 _RUSSIAN_CASES = (
@@ -62,7 +61,7 @@ def apostrophes(reading: Words, text: str) -> Iterator[Substitution]:
 def korean_particles(reading: Words) -> Iterator[Substitution]:
     """Yield Korean words with each particle that can follow them."""
     for at, word in enumerate(reading):
-        if not _HANGUL.match(word[-1]) or (len(reading) > _LONGEST_NAME and at < len(reading) - 1):
+        if not "가" <= word[-1] <= "힣" or (len(reading) > _LONGEST_NAME and at < len(reading) - 1):
             continue
         endings = [*_particles_after(word), "들", *("들" + particle for particle in _particles_after("들"))]
         # One syllable and a particle of one syllable are too often another word: 사과 is an apple, not 사 with 과.

@@ -36,7 +36,7 @@ _SIGN_NAMES = {
     "sv": "snabel-a|at, punkt, understreck, bindestreck, snedstreck",
     "zh": "艾特|at, 点|點, 下划线, 横杠, 斜杠",
 }
-_ADDRESS = re.compile(r"(?:[\w.+-]{1,64}@)?(?:[\w-]{1,64}\.){1,6}[^\W\d_]{2,}(?:/[\w/.-]*\w)?")
+_ADDRESS = r"(?:[\w.+-]{1,64}@)?(?:[\w-]{1,64}\.){1,6}[^\W\d_]{2,}(?:/[\w/.-]*\w)?"
 _DOMAINS = frozenset(("com", "org", "net", "edu", "gov", "info", "io", "ком", "ру"))
 #: Before a country's code such as "es" or "de", which is a word too, the name of a dot may be an ordinary noun.
 _COMMON_WORD = -11.0
@@ -81,13 +81,13 @@ def _letters_from(reading: Words, at: int) -> tuple[int, str]:
 
 def addresses(reading: Words, text: str, language: str) -> Iterator[Substitution]:
     """Yield a typed address with its signs read out, and one that is read out as the index has it when written."""
-    if language not in _SIGN_NAMES:
+    if language not in _SIGN_NAMES or len(reading) == 1:
         return
     names = {
         sign: [spoken_units(name, language) for name in listed.split("|")]
         for sign, listed in zip("@._-/", _SIGN_NAMES[language].split(", "))
     }
-    for address in _ADDRESS.findall(text):
+    for address in re.findall(_ADDRESS, text) if "." in text else ():
         ways: list[Words] = [()]
         for part in filter(None, re.split(r"([@._/-])", address)):
             said = names.get(part) or [spoken_units(part, language)]

@@ -31,21 +31,17 @@ _INTERCHANGED = (
     ("(?<=[^्])(?:ई|यी)", ("ई", "यी")),
     *((f"{letter}़?", (letter, f"{letter}़")) for letter in "कखगजडढफ"),
 )
-_ARABIC_OR_DEVANAGARI = re.compile("[\u0600-\u06ff\u0900-\u097f]")
 _MOST_SPELLINGS = 64
 
 _TWO_LETTERS = {"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"}
 #: Where two letters may stand for one with a mark: not in German "Quelle", "Feuer" or "Bauer".
 _DIGRAPHS = {"de": "ae|oe|(?<![qae])ue", "sv": "ae|oe|aa", "da": "oe|aa", "no": "oe|aa", "fi": "ae|oe"}
 
-_HAN = re.compile("[\u3400-\u9fff]")
-_KANA = re.compile("[\u3041-\u30ff]")
-
 
 @lru_cache(maxsize=4096)
 def letter_forms(word: str) -> list[str]:
     """Return the spellings of an Arabic, Persian or Devanagari word, its own among them; none for any other word."""
-    if not _ARABIC_OR_DEVANAGARI.search(word):
+    if not unicodedata.name(word[0], "").startswith(("ARABIC", "DEVANAGARI")):
         return []
     choices: list[tuple[str, ...]] = []
     for match in _interchanged().finditer(word):
@@ -72,7 +68,8 @@ def umlauts(reading: Words, text: str, language: str) -> Iterator[Substitution]:
 
 def chinese_characters(reading: Words, language: str) -> Iterator[Substitution]:
     """Yield traditional characters for simplified ones and the reverse, for the whole reading and for each alone."""
-    if language == "ja" or not any(map(_HAN.match, reading)) or any(map(_KANA.match, reading)):
+    written_in = {unicodedata.name(unit[0], "").partition(" ")[0] for unit in reading}
+    if language == "ja" or "CJK" not in written_in or written_in & {"HIRAGANA", "KATAKANA"}:
         return
     for table in ("STCharacters", "TSCharacters"):
         choices = [_converted(unit, table) for unit in reading]

@@ -24,7 +24,7 @@ _SIGNS = {
 }
 #: The most units in the name of a number under 100, as in "quatre-vingt-dix-neuf".
 _LONGEST_NAME = 4
-_NUMBER = re.compile(r"([€$]?)(\d{1,3}(?:[.,]\d{3})+(?!\d)|\d+)(?:[.,](\d+))?(%?)")
+_NUMBER = r"([€$]?)(\d{1,3}(?:[.,]\d{3})+(?!\d)|\d+)(?:[.,](\d+))?(%?)"
 
 
 def spell_out(text: str, language: str) -> str:
@@ -44,7 +44,7 @@ def spell_out(text: str, language: str) -> str:
             words += [point, _by_digit(fraction, language) if language in ("zh", "ja") else _number(fraction, language)]
         return " ".join(["百分之" if percent and language == "zh" else "", *words, percent, currency, ""])
 
-    return re.sub("[%&€$]", lambda sign: f" {signs[sign[0]]} ", _NUMBER.sub(spoken, text))
+    return re.sub("[%&€$]", lambda sign: f" {signs[sign[0]]} ", re.sub(_NUMBER, spoken, text))
 
 
 def other_spellings(digits: str, language: str) -> list[str]:

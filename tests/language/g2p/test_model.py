@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from saidwhen.core.errors import OptionError, StoreError
 from saidwhen.language.g2p import model as g2p
 from saidwhen.language.g2p.graphones import SLOTS, align
-from saidwhen.language.g2p.model import G2P, SHIPPED, fit_guesser, shipped_guesser, train_g2p
+from saidwhen.language.g2p.model import G2P, SHIPPED, fit_g2p, shipped_g2p, train_g2p
 from saidwhen.language.g2p.ngrams import STEP, kneser_ney
 from saidwhen.language.lexicon import Lexicon
 from saidwhen.language.pronounce import Pronouncer
@@ -75,7 +75,7 @@ def test_a_wide_beam_gives_the_sum_over_all_paths(model, word):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(g2p, "_BEAM", 10**4)
         patch.setattr(g2p, "_BEAM_NATS", 200.0)
-        [guesses] = G2P(letters, sounds, trie).guess([word])
+        [guesses] = G2P(letters, sounds, trie).nbest([word])
     expected = [mass / masses.total() for _, mass in masses.most_common(8)]
     assert [share for _, share in guesses] == pytest.approx(expected, rel=1e-3)
     assert all(share == pytest.approx(masses[said] / masses.total(), rel=1e-3) for said, share in guesses)
@@ -89,17 +89,22 @@ def test_a_model_fitted_to_a_lexicon_says_unseen_words_by_its_rules():
 
 
 def test_letters_that_were_never_aligned_do_not_shift_the_others_when_stored():
-    fitted = fit_guesser({**ENTRIES, "b": ["BBB"], "d": ["DDD"]})
-    assert G2P.from_bytes(fitted.to_bytes()).guess(WORDS[:50]) == fitted.guess(WORDS[:50])
+    fitted = fit_g2p({**ENTRIES, "b": ["BBB"], "d": ["DDD"]})
+    assert G2P.from_bytes(fitted.to_bytes()).nbest(WORDS[:50]) == fitted.nbest(WORDS[:50])
 
 
 def test_one_word_is_enough_to_fit():
-    assert fit_guesser({"ta": ["TA"]}).guess(["tata"])[0][0][0] == "TATA"
+    assert fit_g2p({"ta": ["TA"]}).nbest(["tata"])[0][0][0] == "TATA"
 
 
 def test_a_lexicon_that_teaches_nothing_is_refused():
     with pytest.raises(OptionError, match="nothing can be learnt"):
-        fit_guesser({"w": ["D0B0LYU"]})
+        fit_g2p({"w": ["D0B0LYU"]})
+
+
+def test_a_word_has_the_same_pronunciations_alone_and_among_words_of_other_lengths():
+    words = ["zyx", "flomberation", "q", "мир", "kubectl", "blick"]
+    assert shipped_g2p().nbest(words) == [shipped_g2p().nbest([word])[0] for word in words]
 
 
 def test_a_damaged_model_says_what_to_do():
@@ -109,7 +114,7 @@ def test_a_damaged_model_says_what_to_do():
 
 def test_the_shipped_model_is_small_and_ranks_its_guesses():
     assert SHIPPED.stat().st_size <= 5_000_000
-    guesses, foreign, endless = shipped_guesser().guess(["flomberation", "мир", "a" * 41])
+    guesses, foreign, endless = shipped_g2p().nbest(["flomberation", "мир", "a" * 41])
     shares = [share for _, share in guesses]
     assert guesses[0][0].endswith("5X0N") and len(guesses) >= 5
     assert shares == sorted(shares, reverse=True) and 0.8 < sum(shares) <= 1.000001
@@ -121,5 +126,5 @@ def test_unseen_words_are_guessed_well_enough():
     from benchmarks.pronunciations import held_out, shares_right
 
     training, unseen = held_out()
-    first, five = shares_right(fit_guesser(training), unseen)
+    first, five = shares_right(fit_g2p(training), unseen)
     assert first >= 0.75 and five >= 0.92
