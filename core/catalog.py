@@ -12,7 +12,7 @@ from saidwhen.core.arrays import Milliseconds, Seconds
 from saidwhen.core.speech import Unit
 
 #: The version of what is stored, in a file and in Elasticsearch alike.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 #: The fields of a piece that filters and counts can name. Metadata with such a key comes first.
 PIECE_KEYS = ("recording", "channel", "utterance", "language", "transcript", "loaded")

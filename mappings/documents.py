@@ -1,6 +1,6 @@
 """The documents of a collection's indices. They are part of the stored format.
 
-Every document but the catalog's head carries its `piece`, by which a commit shows or hides it. Times are seconds from
+Every document but the manifest carries its `piece`, by which a commit shows or hides it. Times are seconds from
 the start of the recording. A number that is not indexed can still be filtered, sorted and aggregated, from doc values.
 """
 
@@ -25,7 +25,12 @@ def _terms(options: Literal["docs", "positions"] = "docs") -> dsl.Text:
 
 
 class Occurrence(dsl.Document):
-    """One hypothesis that a unit was said. `rank` is its place among those it competes with, from 1."""
+    """One hypothesis that a unit was said. `rank` is its place among those it competes with, from 1.
+
+    `meta` has a keyword field for each key of the recording's metadata, and `date` is its date. `secondary` is true in
+    all of a recording's transcripts but one, so leaving those out counts each recording once. `passage` and `row` say
+    where it is packed. A field that would be empty, zero or false is left out, from `transcript` on.
+    """
 
     unit = dsl.Keyword()
     recording = dsl.Keyword()
@@ -36,6 +41,17 @@ class Occurrence(dsl.Document):
     posterior = dsl.Float(index=False)
     rank = dsl.Integer(index=False)
     piece = dsl.Long()
+    passage = dsl.Long()
+    row = dsl.Integer(index=False)
+
+    transcript = dsl.Keyword()
+    secondary = dsl.Boolean()
+    meta = dsl.Object(dynamic=True)  # type: ignore[assignment]
+    date = dsl.Date()
+    slot = dsl.Integer(index=False)
+    flags = dsl.Integer(index=False)
+    #: Where a float cannot hold a time to the millisecond: the start in milliseconds, then 31 bits for the end.
+    exact_times = dsl.Long(index=False)
 
 
 class Word(Occurrence):
@@ -72,6 +88,10 @@ class Passage(dsl.Document):
     start = dsl.Float(index=False)
     end = dsl.Float(index=False)
     meta = Flattened(ignore_above=1024)  # type: ignore[assignment]
+    transcript = dsl.Keyword()
+    secondary = dsl.Boolean()
+    date = dsl.Date()
+    terms = dsl.Keyword(doc_values=False)
     path = _terms("positions")
     units = _terms()
     trigrams = _terms()
@@ -81,7 +101,7 @@ class Passage(dsl.Document):
 
 
 class Entry(dsl.Document):
-    """The catalog's document, by `kind`: the one "head", a "piece", or a part of a "model"."""
+    """The catalog's document, by `kind`: the manifest ("head"), a "piece", or part of a "model" or "word-list"."""
 
     kind = dsl.Keyword()
     piece = dsl.Long()
@@ -102,6 +122,11 @@ class Entry(dsl.Document):
     occurrences = dsl.Long(index=False)
     derived = dsl.Boolean()
     meta = Flattened(ignore_above=1024)  # type: ignore[assignment]
+    transcript = dsl.Keyword()
+    secondary = dsl.Boolean()
+    date = dsl.Date()
+    loaded = dsl.Date()
+    terms = dsl.Keyword()
     packed_piece = dsl.Binary(doc_values=True)
 
     part = dsl.Integer()
@@ -111,7 +136,21 @@ class Entry(dsl.Document):
 DOCUMENTS: dict[Kind, type[dsl.Document]] = {"catalog": Entry, "passages": Passage, "words": Word, "phones": Phone}
 
 
-def index_mapping(kind: Kind, token: str = "") -> dict[str, Any]:
+def typed_document(kind: Kind, index: str) -> type[dsl.Document]:
+    """Return the class that the hits of a search of one index become."""
+    return type(DOCUMENTS[kind].__name__, (DOCUMENTS[kind],), {"Index": type("Index", (), {"name": index})})
+
+
+def index_fields(kind: Kind) -> dict[str, Any]:
+    """Return an index's mapping without its mark. That of format 1 can be updated with it."""
+    mapping = DOCUMENTS[kind]._doc_type.mapping.to_dict() | {"dynamic": "strict"}
+    if issubclass(DOCUMENTS[kind], Occurrence):
+        keywords = {"path_match": "meta.*", "mapping": {"type": "keyword"}}
+        mapping |= {"dynamic_templates": [{"metadata": keywords}], "date_detection": False}
+    return mapping
+
+
+def index_mapping(kind: Kind, token: str = "", derived_phones: bool = True) -> dict[str, Any]:
     """Return an index's mapping, marked as ours. `token` tells a collection from earlier ones of the same name."""
-    mark = {"format_version": FORMAT_VERSION, "kind": kind, "token": token}
-    return DOCUMENTS[kind]._doc_type.mapping.to_dict() | {"dynamic": "strict", "_meta": {MARK: mark}}
+    mark = {"format_version": FORMAT_VERSION, "kind": kind, "token": token, "derived_phones": derived_phones}
+    return index_fields(kind) | {"_meta": {MARK: mark}}

@@ -1,44 +1,36 @@
-"""Filters on recording, channel, utterance, language, speaker and metadata.
+"""Filters on a recording's name and metadata, and on channel, utterance, language, transcript, load time and speaker.
 
-They are worked out against the catalog, here, so that they mean the same on every store.
+A filter is checked here, and the store finds the pieces that pass it.
 """
 
 from __future__ import annotations
 
-import math
-import operator
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 
-from saidwhen.core.catalog import PIECE_KEYS, Piece
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.catalog import (
+    PIECE_KEYS,
+    Piece,
+    by_recording,
+    speech_milliseconds,
+    speech_seconds,
+    with_shared_meta,
+)
 from saidwhen.core.errors import OptionError
+from saidwhen.store.conditions import KEYS, Condition, Selection, comparable, fields_of
+from saidwhen.store.listed_catalog import ListedCatalog
 from saidwhen.store.protocol import Scope, Snapshot
 
 Where = Mapping[str, object] | Iterable[str] | str | None
 
 _CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|=|<|>)(.*)", re.DOTALL)
-_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-
-
-class Condition(NamedTuple):
-    """One comparison. Of several `=` on one key any may hold; all else must."""
-
-    key: str
-    sign: str
-    value: str
-
-    def holds(self, found: str | None) -> bool:
-        """Return whether a stored value passes. Metadata compares as numbers or as dates where it is such."""
-        if found is None:
-            return self.sign == "!="
-        left, right = _comparable(found, self.value)
-        if self.sign in _ORDERS:
-            return left is not None and _ORDERS[self.sign](left, right)
-        equal = found == self.value or (self.key not in PIECE_KEYS and left is not None and left == right)
-        return equal == (self.sign == "=")
+_RECORDINGS_A_PAGE = 2000
+#: So many values that match nothing get a notice, each with so many of the nearest values.
+_MOST_NOTICES = 5
+_NEAREST = 3
 
 
 def conditions(where: Where) -> list[Condition]:
@@ -64,63 +56,172 @@ def conditions(where: Where) -> list[Condition]:
         condition = Condition(match[1].strip().casefold(), match[2], match[3].strip())
         if condition.key == "speaker" and condition.sign != "=":
             raise OptionError(f"the filter {text!r} cannot be used: name the speakers to keep, with speaker=NAME")
-        if condition.sign in _ORDERS and _comparable(condition.value, condition.value)[0] is None:
+        if condition.sign[0] in "<>" and comparable(condition.value, condition.value)[0] is None:
             raise OptionError(f"the filter {text!r} needs a number, or a date such as 2024-03-31")
         parsed.append(condition)
     return parsed
 
 
-def scope_of(snapshot: Snapshot, where: Where) -> Scope:
-    """Return what a filter lets a search see."""
+def resolved(snapshot: Snapshot, where: Where, notices: list[str] | None = None) -> list[Condition]:
+    """Return a filter's conditions, refusing a key that no recording has.
+
+    A value that nothing has gives way to the one value, if there is just one, that differs only in case or accents.
+    Otherwise `notices` is told the nearest values.
+    """
     parsed = conditions(where)
+    if not parsed or not snapshot.totals:
+        return parsed
+    unmet = _unmet(snapshot, parsed)
+    messages, spellings = list[str](), dict[str, dict[str, list[str]]]()
+    for at in unmet:
+        key, sign, value = parsed[at]
+        if key not in spellings:
+            check_key(snapshot, key)
+            spellings[key] = defaultdict(list)
+            for known in snapshot.speakers() if key == "speaker" else snapshot.catalog.values(key):
+                spellings[key][_folded(known)].append(known)
+        if sign in ("=", "!=") and len(alike := spellings[key].get(_folded(value), [])) == 1:
+            parsed[at] = Condition(key, sign, alike[0])
+        elif notices is not None and len(messages) < _MOST_NOTICES:
+            messages.append(_notice(parsed[at], spellings[key]))
+    if notices is not None:
+        notices += messages
+    return parsed
+
+
+def scope_of(snapshot: Snapshot, where: Where, notices: list[str] | None = None) -> Scope:
+    """Return what a filter lets a search see. `notices` is told of values that match nothing."""
+    parsed = resolved(snapshot, where, notices)
     speakers = frozenset(condition.value for condition in parsed if condition.key == "speaker") or None
-    if all(condition.key == "speaker" for condition in parsed):
-        return Scope(speakers=speakers)
-    return Scope(pieces=frozenset(piece.id for piece in pieces_where(snapshot, parsed)), speakers=speakers)
+    selection = _selection(parsed)
+    return Scope(pieces=snapshot.catalog.select(selection) if selection else None, speakers=speakers)
 
 
-def pieces_where(snapshot: Snapshot, parsed: list[Condition]) -> list[Piece]:
-    """Return the pieces that pass all conditions but those on the speaker."""
+def passing(parsed: Sequence[Condition], pieces: Sequence[Piece]) -> list[Piece]:
+    """Return those of all the pieces of some recordings that pass all conditions but those on the speaker."""
+    ids = ListedCatalog(pieces).select(_selection(parsed))
+    return [piece for piece in pieces if piece.id in ids]
+
+
+def pages(snapshot: Snapshot, pieces: Set[int] | None, after: str | None = None) -> Iterator[list[Piece]]:
+    """Yield the pieces of a scope a few thousand recordings at a time, in order of name, from after some name.
+
+    No recording is split between pages, and each piece has its recording's metadata.
+    """
+    while names := snapshot.catalog.recordings(pieces, after, _RECORDINGS_A_PAGE):
+        yield pieces_of(snapshot, names, pieces)
+        if len(names) < _RECORDINGS_A_PAGE:
+            return
+        after = names[-1]
+
+
+def pieces_of(snapshot: Snapshot, recordings: Collection[str], pieces: Set[int] | None = None) -> list[Piece]:
+    """Return a scope's pieces of some recordings, in order of name, each with its recording's metadata."""
+    found = with_shared_meta(snapshot.pieces("recording", recordings))
+    return sorted((each for each in found if pieces is None or each.id in pieces), key=lambda each: each.recording)
+
+
+def check_key(snapshot: Snapshot, key: str) -> None:
+    """Refuse a key that is neither built in nor in any recording's metadata."""
+    plain = key.casefold()
+    if (
+        plain in (*PIECE_KEYS, "speaker")
+        or not snapshot.totals
+        or snapshot.catalog.matched([Condition(plain, "", "")])[0]
+    ):
+        return
+    known = dict.fromkeys([*PIECE_KEYS, "speaker", *metadata_keys(snapshot)])
+    raise OptionError(f"no recording has the key {key!r}; there are: {', '.join(known)}")
+
+
+def metadata_keys(snapshot: Snapshot) -> list[str]:
+    """Return the keys of all the recordings' metadata, in order."""
+    return snapshot.catalog.values(KEYS)
+
+
+def values_by_piece(snapshot: Snapshot, key: str, ids: Collection[int]) -> dict[int, str | None]:
+    """Return the value for a key of each of some pieces."""
+    check_key(snapshot, key)
+    wanted, pieces = set(ids), snapshot.pieces("id", ids)
+    if snapshot.format_version == 1:  # A piece may lack metadata that another piece of its recording brought.
+        pieces = pieces_of(snapshot, by_recording(pieces), wanted)
+    return {piece.id: fields_of(piece).get(key.casefold()) for piece in pieces}
+
+
+def values_of(pieces: list[Piece], key: str) -> dict[int, str | None]:
+    """Return each piece's value for a key, given all the pieces of their recordings."""
+    values = {piece.id: fields_of(piece).get(key.casefold()) for piece in with_shared_meta(pieces)}
+    if pieces and all(value is None for value in values.values()):
+        known = dict.fromkeys([*PIECE_KEYS, "speaker", *sorted({name for piece in pieces for name in piece.meta})])
+        raise OptionError(f"no recording has the key {key!r}; there are: {', '.join(known)}")
+    return values
+
+
+def speech_by(snapshot: Snapshot, scope: Scope, keys: Sequence[str] = ()) -> dict[tuple[str, ...], Seconds]:
+    """Return the length of the speech in a scope for each combination of some keys' values ("" where there is none).
+
+    Phones and further transcripts of the same speech count once. The scope's speakers make no difference.
+    """
+    if scope.pieces is None and not keys:
+        return {(): speech_seconds(snapshot.totals)}
+    for key in keys:
+        check_key(snapshot, key)
+    lengths: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter, {} if keys else {(): Counter()})
+    for page in pages(snapshot, scope.pieces):
+        groups = defaultdict(list)
+        for piece in page:
+            fields = fields_of(piece)
+            groups[tuple(fields.get(key.casefold(), "") for key in keys)].append(piece)
+        for group, own in groups.items():
+            lengths[group].update(speech_milliseconds(own))
+    return {group: max(by_unit.values(), default=0) / 1000 for group, by_unit in lengths.items()}
+
+
+def _selection(parsed: Sequence[Condition]) -> Selection:
+    """Return all conditions but those on the speaker. Those with `=` on one key are alternatives."""
     groups: dict[object, list[Condition]] = defaultdict(list)
     for condition in parsed:
         if condition.key != "speaker":
             groups[condition.key if condition.sign == "=" else condition].append(condition)
-    named = "recording" in groups and all(group[0].key in PIECE_KEYS for group in groups.values())
-    pieces = snapshot.pieces("recording", [each.value for each in groups["recording"]]) if named else snapshot.pieces()
-    kept = pieces
-    for group in groups.values():
-        values = values_of(pieces, group[0].key)
-        passing = {value for value in set(values.values()) if any(condition.holds(value) for condition in group)}
-        kept = [piece for piece in kept if values[piece.id] in passing]
-    return kept
+    return tuple(map(tuple, groups.values()))
 
 
-def values_of(pieces: list[Piece], key: str) -> dict[int, str | None]:
-    """Return each piece's value for a key. Metadata belongs to the recording, whichever of its pieces brought it."""
-    plain = key.casefold()
-    of_recording = {
-        piece.recording: value for piece in pieces for name, value in piece.meta.items() if name.casefold() == plain
-    }
-    if plain in PIECE_KEYS:
-        return {piece.id: of_recording.get(piece.recording, getattr(piece, plain)) for piece in pieces}
-    if pieces and not of_recording:
-        known = dict.fromkeys([*PIECE_KEYS, "speaker", *sorted({name for piece in pieces for name in piece.meta})])
-        raise OptionError(f"no recording has the key {key!r}; there are: {', '.join(known)}")
-    return {piece.id: of_recording.get(piece.recording) for piece in pieces}
+def _unmet(snapshot: Snapshot, parsed: list[Condition]) -> list[int]:
+    """Return the places of the conditions that nothing meets; for one with `!=`, whose value nothing has."""
+    names = [condition.value for condition in parsed if condition.key == "speaker"]
+    speakers = snapshot.speakers(names) if names else []
+    asked = [each._replace(sign=each.sign.replace("!", "")) for each in parsed if each.key != "speaker"]
+    matched = iter(snapshot.catalog.matched(asked) if asked else ())
+    met = [each.value in speakers if each.key == "speaker" else next(matched) for each in parsed]
+    return [at for at, is_met in enumerate(met) if not is_met]
 
 
-def _comparable(found: str, bound: str) -> tuple[float | str | None, float | str]:
-    """Return two values as numbers, or as dates cut to the bound's precision; the first is None if they are neither."""
-    if _DATE.fullmatch(found) and (_DATE.fullmatch(bound) or re.fullmatch(r"\d{4}", bound)):
-        return found.replace(" ", "T")[: len(bound)], bound.replace(" ", "T")
-    try:
-        return _number(found), _number(bound)
-    except ValueError:
-        return None, bound
+def _notice(condition: Condition, spellings: Mapping[str, list[str]]) -> str:
+    """Return what to say of a condition that nothing meets, given its key's values by their folded forms."""
+    from rapidfuzz import process
+
+    key, sign, value = condition
+    if sign[0] in "<>":
+        pairs = [(comparable(known, value)[0], known) for alike in spellings.values() for known in alike]
+        ordered = sorted((isinstance(order, str), order, known) for order, known in pairs if order is not None)
+        advice = (
+            f"its values go from {ordered[0][2]!r} to {ordered[-1][2]!r}"
+            if ordered
+            else "none of its values compares with that"
+        )
+        return f"no recording has {key} {sign} {value!r}: {advice}"
+    closest = process.extract(_folded(value), list(filter(None, spellings)), limit=_NEAREST)
+    nearest = [repr(known) for folded, _, _ in closest for known in spellings[folded]][:_NEAREST]
+    advice = f"the nearest {'are' if nearest[1:] else 'is'} {', '.join(nearest)}" if nearest else f"no {key} is named"
+    return f"nothing has the {key} {value!r}: {advice}"
 
 
-def _number(text: str) -> float:
-    number = int(text) if text.isdecimal() else float(text)
-    if isinstance(number, float) and not math.isfinite(number):
-        raise ValueError(text)
-    return number
+def _folded(text: str) -> str:
+    """Return text without case or accents.
+
+    >>> _folded("Société GÉNÉRALE")
+    'societe generale'
+    """
+    if text.isascii():
+        return text.lower()
+    return "".join(sign for sign in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(sign))

@@ -46,7 +46,7 @@ def dumped(client: Elasticsearch) -> dict[str, object]:
     indices = client.indices.get(index="speech-*").body
     for name, index in indices.items():
         index["settings"] = {
-            key: value for key, value in index["settings"]["index"].items() if key in ("sort", "codec")
+            key: value for key, value in index["settings"]["index"].items() if key in ("sort", "codec", "mapping")
         }
         hits = client.search(index=name, size=10_000)["hits"]["hits"]
         index["documents"] = {hit["_id"]: hit["_source"] for hit in hits}

@@ -21,6 +21,7 @@ def open_store(
     *,
     shards: int | None = None,
     replicas: int | None = None,
+    derived_phones: bool = True,
 ) -> Store:
     """Return a collection in a file, at a URL or behind a client. Nothing is read or created yet."""
     if not _NAME.fullmatch(name):
@@ -41,4 +42,4 @@ def open_store(
 
     from saidwhen.store.elastic.store import ElasticStore
 
-    return ElasticStore(location, name, shards=shards, replicas=replicas)
+    return ElasticStore(location, name, shards=shards, replicas=replicas, derived_phones=derived_phones)

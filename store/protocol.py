@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeVar
 
+from saidwhen.core.arrays import Floats, Ints
 from saidwhen.core.catalog import Piece, Total
+from saidwhen.core.errors import StoreError
 from saidwhen.core.packing import Packed
 from saidwhen.core.passage import Passage
 from saidwhen.core.phone_string import Sounds
 from saidwhen.core.speech import Unit
+from saidwhen.core.word_list import WordList
+from saidwhen.store.conditions import Condition, Selection
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Scope:
-    """The passages that a request may see: those of one unit, in these pieces, where one of these speakers speaks."""
+    """The passages that a request may see: those of one unit, in these pieces, where one of these speakers speaks.
+
+    `pieces` is a frozenset, or what `Catalog.select` gave, which a cluster fetches only if it is looked into.
+    """
 
     unit: Unit = "word"
-    pieces: frozenset[int] | None = None
+    pieces: Set[int] | None = None
     speakers: frozenset[str] | None = None
 
 
@@ -31,6 +38,8 @@ class BooleanQuery:
     `units` has groups, and one unit of each must occur with a posterior of at least `LEVELS[level]`. `phrase` must be
     consecutive on the best path, or, with `or_graph`, the passage must have a graph. All of `trigrams` must be heard.
     At least one of the three is given, and no more than 1,000 units in all.
+
+    With a `slop`, the words of `phrase`, which must all differ, may come in any order with so many others among them.
     """
 
     scope: Scope
@@ -41,6 +50,7 @@ class BooleanQuery:
     trigrams: tuple[Sounds, ...] = ()
     after: int = 0
     limit: int | None = None
+    slop: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,36 @@ class WordQuery:
 Query = BooleanQuery | TrigramQuery | WordQuery
 
 
+@dataclass(frozen=True)
+class OccurrenceQuery:
+    """Asks for the words or the phones (`kind`) that some passages own: these `units`, or with None all of them.
+
+    The phones of a passage of words are those of its best path. A passage that does not exist has no occurrences.
+    """
+
+    kind: Unit
+    units: tuple[str, ...] | None
+    passages: tuple[int, ...]
+
+
+class Postings(NamedTuple):
+    """Occurrences as columns, in order of passage and then as their passage has them. Times are milliseconds.
+
+    `slot` is 0 for the phones of a best path of words, and `speaker` is empty if unknown.
+    """
+
+    unit: list[str]
+    passage: Ints
+    piece: Ints
+    start: Ints
+    end: Ints
+    rank: Ints
+    slot: Ints
+    flags: Ints
+    posterior: Floats
+    speaker: list[str]
+
+
 class ExpectedCount(NamedTuple):
     """The summed posteriors of a unit in one piece, for one speaker ("" if unknown)."""
 
@@ -87,16 +127,55 @@ class PendingPiece(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """Something that `check` found. Damage affects answers; a leftover only takes space."""
+    """Something that `check` found. Damage affects answers, a leftover only takes space, and a link leads nowhere."""
 
-    kind: str  # "damage" or "leftover"
+    kind: str  # "damage", "leftover" or "link"
     place: str
     problem: str
     repaired: bool = False
 
 
+class DamageError(StoreError):
+    """A read met something that is missing or unreadable, which `check` can deal with."""
+
+    @classmethod
+    def at(cls, location: str, problem: str) -> DamageError:
+        """Return the error for a problem in a store."""
+        return cls(f"{location}: {problem}: run 'saidwhen check --repair'")
+
+
+class Catalog(Protocol):
+    """Questions about a collection's pieces that the store answers without handing them all over.
+
+    `pieces` limits a question to some of them, as in a `Scope`. Keys are in lower case.
+    """
+
+    def select(self, selection: Selection) -> Set[int]:
+        """Return the ids of the pieces that pass a filter."""
+
+    def matched(self, conditions: Sequence[Condition]) -> list[bool]:
+        """Return, for each condition, whether any piece meets it. None may have the sign `!=`."""
+
+    def recordings(self, pieces: Set[int] | None, after: str | None = None, limit: int | None = None) -> list[str]:
+        """Return the first names of recordings in code-point order that come after some name."""
+
+    def count(self, pieces: Set[int] | None, unit: Unit | None = None) -> int:
+        """Return the number of recordings, or of those that have pieces of one unit."""
+
+    def values(self, key: str, limit: int | None = None) -> list[str]:
+        """Return a key's values in code-point order; with a limit, those that the most pieces have."""
+
+
 class Snapshot(Protocol):
     """A collection as one commit left it. One that does not exist yet is empty."""
+
+    @property
+    def format_version(self) -> int:
+        """The format in which the collection is stored."""
+
+    @property
+    def catalog(self) -> Catalog:
+        """Filters, pages and counts of the pieces."""
 
     @property
     def totals(self) -> Sequence[Total]:
@@ -113,14 +192,22 @@ class Snapshot(Protocol):
     def model(self, name: str) -> bytes:
         """Return one of `models`."""
 
-    def pieces(self, field: str | None = None, values: Collection[str] | Collection[int] = ()) -> list[Piece]:
-        """Return all pieces, or those whose `id`, `recording`, `source` or `digest` is among some values, by id."""
+    def pieces(
+        self, field: str | None = None, values: Collection[str] | Collection[int] = (), *, prefix: bool = False
+    ) -> list[Piece]:
+        """Return all pieces, or those whose `id`, `recording`, `source` or `digest` is among some values, by id.
+
+        With `prefix`, the field must begin with one of the values.
+        """
 
     def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
         """Return the ids of the passages that answer each request, however many."""
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
         """Return passages in the order asked, with or without their graphs. A missing one is a `StoreError`."""
+
+    def occurrences(self, requests: Sequence[OccurrenceQuery]) -> list[Postings]:
+        """Return the occurrences that answer each request, however many."""
 
     def packed(self, piece: Piece) -> list[Packed]:
         """Return a piece's passages as they were committed."""
@@ -133,6 +220,12 @@ class Snapshot(Protocol):
 
     def vocabulary(self, prefix: str = "", limit: int | None = None) -> dict[str, float]:
         """Return the first words in code-point order that begin with a prefix, with their summed posteriors."""
+
+    def word_list(self) -> WordList | None:
+        """Return all the words, as the same object until a commit changes them; None for a large store in format 1."""
+
+    def speakers(self, among: Collection[str] | None = None) -> list[str]:
+        """Return the speakers in code-point order: all, or those of some names that there are."""
 
 
 class Store(Protocol):
@@ -153,6 +246,9 @@ class Store(Protocol):
 
         `retire` says what goes, given the very snapshot on which the commit lands. It may be called again, and
         whatever it raises leaves the collection as it was. Additions get rising ids above 0, in order.
+
+        If the commit changes a recording's metadata or its primary transcript, the recording's other pieces are
+        written afresh, with new ids. Like every write, it first migrates a collection that has an older format.
         """
 
     def put_model(self, name: str, content: bytes) -> None:
@@ -163,6 +259,9 @@ class Store(Protocol):
 
         `change` may be called again. If it returns None or raises, the model stays as it was.
         """
+
+    def upgrade(self, progress: Callable[[int, int], None] | None = None) -> bool:
+        """Bring all that is stored to today's format, and return whether there was anything to do."""
 
     def check(self, *, repair: bool) -> list[Finding]:
         """Find damage and leftovers. Repair rebuilds what it can from the passages, and removes the other pieces."""

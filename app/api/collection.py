@@ -28,9 +28,10 @@ class Collection:
         *,
         shards: int | None = None,
         replicas: int | None = None,
+        derived_phones: bool = True,
     ) -> None:
         self.name = name
-        self.store = open_store(location, name, shards=shards, replicas=replicas)
+        self.store = open_store(location, name, shards=shards, replicas=replicas, derived_phones=derived_phones)
         self._decoded: dict[Any, Any] = {}
 
     @property
@@ -44,7 +45,10 @@ class Collection:
         def in_context(snapshot: Snapshot) -> T:
             if not snapshot.totals:
                 raise self.nothing_loaded()
-            return work(Context(snapshot, scope_of(snapshot, where), self._decoded, explain=explain))
+            notices: list[str] = []
+            context = Context(snapshot, scope_of(snapshot, where, notices), self._decoded, explain=explain)
+            context.notices += notices
+            return work(context)
 
         return self.store.read(in_context, explain=explain)
 

@@ -9,7 +9,7 @@ from dataclasses import replace as changed
 from itertools import groupby
 
 from saidwhen.api.collection import Collection
-from saidwhen.core.catalog import Piece
+from saidwhen.core.catalog import Piece, with_shared_meta
 from saidwhen.core.errors import ConflictError, OptionError
 from saidwhen.store.protocol import PendingPiece, Snapshot
 
@@ -35,7 +35,8 @@ def copy(
     def work(snapshot: Snapshot) -> None:  # If it is run again, it takes up what has changed meanwhile.
         if not (snapshot.totals or snapshot.models):
             raise collection.nothing_loaded()
-        pieces = _lacking(snapshot.pieces(), target.read(lambda there: there.pieces()))
+        held = target.read(lambda there: there.pieces())
+        pieces = _lacking(with_shared_meta(snapshot.pieces()), with_shared_meta(held))
         replaced_by([FileBatch(target.location, [PendingPiece(piece, ()) for piece in pieces])], before, replace)
         models = [model for model, digest in snapshot.models.items() if old_models.get(model) != digest]
         if not replace and (other := next((model for model in models if model in old_models), None)):
@@ -62,7 +63,7 @@ def _lacking(pieces: Sequence[Piece], there: Sequence[Piece]) -> list[Piece]:
     """Return the pieces of each file and recording that the other store does not have just as they are."""
 
     def key(piece: Piece) -> str:
-        return repr(changed(piece, id=0, loaded="", meta=dict(sorted(piece.meta.items()))))
+        return repr(changed(piece, id=0, loaded="", secondary=False, meta=dict(sorted(piece.meta.items()))))
 
     missing = Counter(map(key, pieces)) - Counter(map(key, there))
     files = {(piece.recording, piece.digest) for piece in pieces if key(piece) in missing}

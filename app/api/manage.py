@@ -1,51 +1,108 @@
-"""What an index holds: listing, removing and checking it."""
+"""What an index holds: listing, removing, checking and upgrading it."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from typing import TYPE_CHECKING
+import os
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
-from saidwhen.core.catalog import FORMAT_VERSION, Piece, described, speech_seconds
+from saidwhen.core.arrays import Seconds
+from saidwhen.core.catalog import Piece, by_recording, described, speech_seconds
 from saidwhen.core.errors import NotLoadedError, OptionError
+from saidwhen.core.media import is_url
 from saidwhen.core.reports import Info, Recording
-from saidwhen.query.filters import Where, conditions, pieces_where
+from saidwhen.query.filters import Where, conditions, pages, pieces_of, scope_of
 from saidwhen.store.protocol import Finding, Snapshot
 
 if TYPE_CHECKING:
+    from elasticsearch.dsl import Search
+
     from saidwhen.api.collection import Collection
 
+_RECORDINGS_AT_ONCE = 2000
 
-def list_recordings(collection: Collection, *, where: Where = None) -> list[Recording]:
-    """Return the recordings, or those that pass a filter, in order of name."""
-    parsed = conditions(where)
-    if any(condition.key == "speaker" for condition in parsed):
+
+class Listing(NamedTuple):
+    """A page of recordings, how many pass the filter in all, and what there is to say about the filter."""
+
+    recordings: list[Recording]
+    total: int
+    notices: list[str]
+
+
+class Transcript(NamedTuple):
+    """One transcript of a recording; its name is empty if it has none. `loaded` is in UTC, if it is known."""
+
+    recording: str
+    transcript: str
+    seconds: Seconds
+    occurrences: int
+    loaded: str | None
+    sources: tuple[str, ...]
+
+
+def list_recordings(
+    collection: Collection, *, where: Where = None, limit: int | None = None, offset: int = 0
+) -> list[Recording]:
+    """Return the recordings, or those that pass a filter, in order of name: up to `limit`, after the first `offset`."""
+    return listing(collection, where, limit, offset).recordings
+
+
+def listing(collection: Collection, where: Where = None, limit: int | None = None, offset: int = 0) -> Listing:
+    """Return a page of the recordings that pass a filter. A limit of 0, like none, gives them all."""
+    if any(condition.key == "speaker" for condition in conditions(where)):
         raise OptionError("recordings cannot be listed by speaker: use 'count --by recording' with that filter")
-    by_name: dict[str, list[Piece]] = defaultdict(list)
-    for piece in collection.store.read(lambda snapshot: pieces_where(snapshot, parsed)):
-        by_name[piece.recording].append(piece)
-    recordings = []
-    for name, pieces in sorted(by_name.items()):
-        audio, meta = described(pieces)
-        occurrences = sum(piece.occurrences for piece in pieces if not piece.derived)
-        channels = tuple(sorted({piece.channel for piece in pieces}))
-        seconds = max(piece.end for piece in pieces) / 1000
-        recordings.append(Recording(name, seconds, occurrences, channels, audio or None, meta))
-    return recordings
+    if offset < 0 or (limit or 0) < 0:
+        raise OptionError("--limit and --offset cannot be negative")
+
+    def work(snapshot: Snapshot) -> Listing:
+        notices: list[str] = []
+        scope = scope_of(snapshot, where, notices).pieces
+        names = snapshot.catalog.recordings(scope, limit=offset + limit if limit else None)[offset:]
+        recordings = [
+            _recording(pieces)
+            for low in range(0, len(names), _RECORDINGS_AT_ONCE)
+            for pieces in by_recording(pieces_of(snapshot, names[low : low + _RECORDINGS_AT_ONCE], scope)).values()
+        ]
+        is_last = (names or not offset) and len(names) != (limit or -1)
+        return Listing(recordings, offset + len(names) if is_last else snapshot.catalog.count(scope), notices)
+
+    return collection.store.read(work)
+
+
+def list_transcripts(collection: Collection, *recordings: str, where: Where = None) -> list[Transcript]:
+    """Return each transcript of some recordings, or of all, that passes a filter, in order of recording and name."""
+    if any(condition.key == "speaker" for condition in conditions(where)):
+        raise OptionError("transcripts cannot be listed by speaker: use 'count --by transcript' with that filter")
+
+    def work(snapshot: Snapshot) -> list[Transcript]:
+        scope = scope_of(snapshot, where).pieces
+        found = [pieces_of(snapshot, recordings, scope)] if recordings else pages(snapshot, scope)
+        return [
+            _transcript([piece for piece in pieces if piece.transcript == name])
+            for page in found
+            for pieces in by_recording(page).values()
+            for name in sorted({piece.transcript for piece in pieces})
+        ]
+
+    return collection.store.read(work)
 
 
 def info(collection: Collection) -> Info:
-    """Return the totals."""
-    totals, models, pieces = collection.store.read(
-        lambda snapshot: (snapshot.totals, snapshot.models, snapshot.pieces())
+    """Return the totals. Of a recording with several transcripts, the words and phones of one are counted."""
+    totals, models, recordings, version = collection.store.read(
+        lambda snapshot: (snapshot.totals, snapshot.models, snapshot.catalog.count(None), snapshot.format_version)
     )
+    primary = [total for total in totals if not total.secondary]
     return Info(
         store=collection.location,
         name=collection.name,
-        format=FORMAT_VERSION,
-        recordings=len({piece.recording for piece in pieces}),
+        format=version,
+        recordings=recordings,
         seconds=speech_seconds(totals),
-        words=sum(total.occurrences for total in totals if total.unit == "word"),
-        phones=sum(total.occurrences for total in totals if total.unit == "phone"),
+        words=sum(total.occurrences for total in primary if total.unit == "word"),
+        phones=sum(total.occurrences for total in primary if total.unit == "phone"),
         passages=sum(total.passages for total in totals),
         languages=tuple(sorted({total.language for total in totals})),
         models=tuple(sorted(models)),
@@ -53,20 +110,31 @@ def info(collection: Collection) -> Info:
     )
 
 
-def remove(collection: Collection, *recordings: str, missing_ok: bool = False) -> list[str]:
-    """Remove recordings in one step, and return their names. An unknown name removes none, unless `missing_ok`."""
+def remove(
+    collection: Collection, *recordings: str, missing_ok: bool = False, transcript: str | None = None
+) -> list[str]:
+    """Remove recordings in one step, and return their names. An unknown name removes none, unless `missing_ok`.
+
+    With `transcript`, only that transcript of each goes; "" is the unnamed one.
+    """
     found: set[str] = set()
 
     def retire(snapshot: Snapshot) -> list[Piece]:
-        pieces = snapshot.pieces("recording", recordings)
+        held = snapshot.pieces("recording", recordings)
+        pieces = [piece for piece in held if transcript in (None, piece.transcript)]
         found.clear()
         found.update(piece.recording for piece in pieces)
-        if not missing_ok and (missing := [name for name in recordings if name not in found]):
+        if missing_ok or not (missing := [name for name in recordings if name not in found]):
+            return pieces
+        if others := sorted({piece.transcript for piece in held if piece.recording == missing[0]}):
             raise NotLoadedError(
-                f"the index {collection.name!r} has no recording {missing[0]!r}, so nothing was removed: "
-                "see 'saidwhen list'"
+                f"the recording {missing[0]!r} has no transcript {transcript!r}, so nothing was removed: "
+                f"it has {', '.join(map(repr, others))}"
             )
-        return pieces
+        raise NotLoadedError(
+            f"the index {collection.name!r} has no recording {missing[0]!r}, so nothing was removed: "
+            "see 'saidwhen list'"
+        )
 
     collection.store.commit([], retire)
     return sorted(found)
@@ -78,5 +146,69 @@ def drop(collection: Collection) -> bool:
 
 
 def check(collection: Collection, *, repair: bool = False) -> list[Finding]:
-    """Return any damage and leftovers, mending them if asked."""
-    return collection.store.check(repair=repair)
+    """Return any damage and leftovers, mending them if asked, and any links to audio files that are not there."""
+    findings = collection.store.check(repair=repair)
+    if all(finding.repaired or finding.kind != "damage" for finding in findings):
+        findings += collection.store.read(_dead_links)
+    return findings
+
+
+def upgrade(collection: Collection, *, progress: Callable[[int, int], None] | None = None) -> bool:
+    """Bring the index to this release's format, and return whether there was anything to do.
+
+    In a file, all the indices are upgraded together. `progress` is told the passages done and in all, where a cluster
+    has to rewrite them.
+    """
+    return collection.store.upgrade(progress)
+
+
+def occurrences(collection: Collection, unit: str = "word") -> Search:
+    """Return an `elasticsearch.dsl` search of the occurrences of words or of phones, filtered to what is committed now.
+
+    Its hits are `Word` or `Phone` documents of `saidwhen.mappings.documents`.
+    """
+    if unit not in ("word", "phone"):
+        raise OptionError(f"there are no occurrences of {unit!r}: choose 'word' or 'phone'")
+    if (search := getattr(collection.store, "occurrence_search", None)) is None:
+        raise OptionError(
+            f"{collection.location} is a file, which has no indices of occurrences: copy the index to Elasticsearch"
+        )
+    if not collection.store.read(lambda snapshot: snapshot.totals):
+        raise collection.nothing_loaded()
+    return search(unit)
+
+
+def _recording(pieces: Sequence[Piece]) -> Recording:
+    audio, meta = described(pieces)
+    counts: Counter[tuple[str, str | None]] = Counter()
+    for piece in pieces:
+        counts[piece.tier, piece.transcript if piece.secondary else None] += 0 if piece.derived else piece.occurrences
+    # One transcript counts: the primary, or the fullest if a filter has left that out.
+    occurrences = sum(
+        counts.get((tier, None), max(count for key, count in counts.items() if key[0] == tier))
+        for tier in {tier for tier, _ in counts}
+    )
+    channels = tuple(sorted({piece.channel for piece in pieces}))
+    seconds = max(piece.end for piece in pieces) / 1000
+    return Recording(pieces[0].recording, seconds, occurrences, channels, audio or None, meta)
+
+
+def _transcript(pieces: Sequence[Piece]) -> Transcript:
+    return Transcript(
+        recording=pieces[0].recording,
+        transcript=pieces[0].transcript,
+        seconds=max(piece.end for piece in pieces) / 1000,
+        occurrences=sum(piece.occurrences for piece in pieces if not piece.derived),
+        loaded=max(piece.loaded for piece in pieces) or None,
+        sources=tuple(sorted({piece.source for piece in pieces})),
+    )
+
+
+def _dead_links(snapshot: Snapshot) -> list[Finding]:
+    findings = []
+    for page in pages(snapshot, None):
+        for recording, pieces in by_recording(page).items():
+            if (audio := described(pieces).audio) and not is_url(audio) and not os.path.exists(audio):
+                problem = f"its audio {audio} is not there: load its transcript again with --audio and the new folder"
+                findings.append(Finding("link", recording, problem))
+    return findings

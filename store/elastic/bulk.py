@@ -9,7 +9,7 @@ from threading import Event
 
 from saidwhen.mappings.settings import Kind
 from saidwhen.store.elastic.connection import Connection
-from saidwhen.store.elastic.failures import Failure, refusal
+from saidwhen.store.elastic.failures import Failure, Json, refusal
 from saidwhen.store.elastic.layout import Batch
 
 _THREADS = 3
@@ -62,10 +62,17 @@ def _send(connection: Connection, alias: str, actions: list[bytes], stopped: Eve
         if not reply["errors"]:
             return
         outcomes = [outcome for item in reply["items"] for outcome in item.values()]
-        failed = [(action, outcome) for action, outcome in zip(actions, outcomes, strict=True) if "error" in outcome]
+        failed = [(action, outcome) for action, outcome in zip(actions, outcomes, strict=True) if _has_failed(outcome)]
+        if not failed:
+            return
         causes = {outcome["error"].get("type"): outcome for _, outcome in failed}
         failures = [refusal(connection.location, outcome["status"], outcome) for outcome in causes.values()]
         if len(failed) < len(actions):
             backoff = connection.backoff()
         backoff.wait(min(failures, key=lambda failure: failure.passing))
         actions = [action for action, _ in failed]
+
+
+def _has_failed(outcome: Json) -> bool:
+    """Return whether an action failed. An update of a document that has been deleted meanwhile has nothing to do."""
+    return "error" in outcome and outcome["error"].get("type") != "document_missing_exception"

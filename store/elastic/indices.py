@@ -14,17 +14,19 @@ from saidwhen.core.errors import StoreError
 from saidwhen.mappings.settings import KINDS, MARK, Kind, index_name, index_settings
 from saidwhen.store.elastic.connection import Connection
 from saidwhen.store.elastic.failures import Failure, Json, refusal
-from saidwhen.store.elastic.manifest import HEAD, Manifest, foreign, read_manifest, require_format
+from saidwhen.store.elastic.manifest import MANIFEST_ID, Manifest, foreign, read_manifest, require_format
+from saidwhen.store.protocol import DamageError
 
 
 @dataclass(frozen=True)
 class Indices:
-    """The indices of the collection `name`. `shards` and `replicas` apply to those that are created."""
+    """The indices of the collection `name`. The other fields apply when the collection is created."""
 
     connection: Connection
     name: str
     shards: int | None = None
     replicas: int | None = None
+    derived_phones: bool = True
 
     def alias(self, kind: Kind, token: str) -> str:
         """Return the name through which an index is written."""
@@ -53,7 +55,7 @@ class Indices:
         token = self.complete(marks)
         if manifest is None:
             self.require_blank()
-            self.write(Manifest(token))
+            self.write(Manifest(token, derived_phones=self.existing()["catalog"].get("derived_phones", True)))
         return token
 
     def complete(self, marks: dict[Kind, Json]) -> str:
@@ -77,7 +79,11 @@ class Indices:
     def require_blank(self) -> None:
         """Refuse a catalog that holds documents but no manifest."""
         catalog = index_name(self.name, "catalog")
-        others = {"query": {"bool": {"must_not": {"ids": {"values": [HEAD]}}}}, "size": 1, "_source": ["kind", "piece"]}
+        others = {
+            "query": {"bool": {"must_not": {"ids": {"values": [MANIFEST_ID]}}}},
+            "size": 1,
+            "_source": ["kind", "piece"],
+        }
         try:
             [answer] = self.connection.search([(catalog, others)])
         except Failure as failure:
@@ -86,12 +92,12 @@ class Indices:
             raise
         if (hits := answer.get("hits", {}).get("hits")) and read_manifest(self.connection, self.name) is None:
             if hits[0].get("_source", {}).keys() == {"kind", "piece"}:
-                raise self.damaged(f"{catalog} has lost its head")
+                raise self.damaged(f"{catalog} has lost its manifest")
             raise foreign(self.connection, catalog)
 
     def write(self, manifest: Manifest) -> bool:
         """Store a manifest unless another was stored since it was read. That may yet be ours, with the reply lost."""
-        path = f"/{self.alias('catalog', manifest.token)}/_doc/{HEAD}"
+        path = f"/{self.alias('catalog', manifest.token)}/_doc/{MANIFEST_ID}"
         try:
             self.connection.send("PUT", path, manifest.document(), require_alias=True, **manifest.unchanged)
         except Failure as failure:
@@ -114,20 +120,25 @@ class Indices:
             self.connection.send("DELETE", f"/{','.join(names)}", ignore_unavailable=True)
         return bool(names)
 
-    def damaged(self, problem: str) -> StoreError:
+    def damaged(self, problem: str) -> DamageError:
         """Return the error for damage that `check` can mend."""
-        return StoreError(f"{self.connection.location}: {problem}: run 'saidwhen check --repair'")
+        return DamageError.at(self.connection.location, problem)
 
     def _create(self, kind: Kind, token: str) -> None:
         from saidwhen.mappings.documents import index_mapping
 
-        body = {
-            "settings": index_settings(kind, self.shards, self.replicas),
-            "mappings": index_mapping(kind, token),
-            "aliases": {self.alias(kind, token): {}},
-        }
-        try:
-            self.connection.send("PUT", f"/{index_name(self.name, kind)}", body)
-        except Failure as failure:
-            if failure.kind != "resource_already_exists_exception":
-                raise
+        path = f"/{index_name(self.name, kind)}"
+        body = {"mappings": index_mapping(kind, token, self.derived_phones), "aliases": {self.alias(kind, token): {}}}
+        # Serverless is known by its refusal, since asking a cluster what it is needs a privilege that loaders lack.
+        for serverless in (False, True):
+            settings = index_settings(kind, self.shards, self.replicas, serverless=serverless)
+            try:
+                self.connection.send("PUT", path, body | {"settings": settings})
+                return
+            except Failure as failure:
+                if failure.kind == "resource_already_exists_exception":
+                    return
+                if serverless or failure.status != 400 or failure.kind != "illegal_argument_exception":
+                    raise
+                if "serverless" not in str(failure).lower() and "not available" not in str(failure):
+                    raise

@@ -16,11 +16,15 @@ from saidwhen.core.errors import StoreError
 from saidwhen.mappings.settings import index_name
 from saidwhen.store.elastic.connection import Connection
 from saidwhen.store.elastic.failures import NO_DOCUMENT, Failure, Json
+from saidwhen.store.word_counts import Part
 
 #: The ids from the first up to the second.
 Span = tuple[int, int]
 
-HEAD = "head"
+#: The id and the `kind` of the manifest's document.
+MANIFEST_ID = "head"
+
+_FORMAT_2_FIELDS = ("recordings", "word_list", "format_1_below", "derived_phones")
 
 
 class Model(NamedTuple):
@@ -32,7 +36,7 @@ class Model(NamedTuple):
 
 @dataclass
 class Load:
-    """A change under way: its process (none, once that has given up), its last sign of life, and its ids."""
+    """A change under way: its process (none, once that has given up), the time of its last heartbeat, and its ids."""
 
     owner: str
     beat: float
@@ -50,7 +54,9 @@ class Manifest:
     """`commits` counts the changes that readers can see, and `retirements` those after which documents are deleted.
 
     `abandoned` has what dead loads were adding, with the time when each was cleared: a request of theirs may still
-    be on its way, so their ids stay hidden for a while.
+    be on its way, so their ids stay hidden for a while. `recordings` are the counts of recordings, and `word_list` the
+    parts of that list. Pieces with ids under `format_1_below` were loaded in format 1, and only their entries in the
+    catalog have the fields of format 2. Without `derived_phones`, phones that come from words get no documents.
     """
 
     token: str
@@ -61,6 +67,11 @@ class Manifest:
     models: dict[str, Model] = field(default_factory=dict)
     loads: dict[str, Load] = field(default_factory=dict)
     abandoned: list[tuple[Span, float]] = field(default_factory=list)
+    recordings: dict[str, int] = field(default_factory=dict)
+    word_list: list[Part] = field(default_factory=list)
+    format_1_below: int = 0
+    derived_phones: bool = True
+    format_version: int = FORMAT_VERSION
     #: The parameters that make a write fail unless the stored manifest is still this one.
     unchanged: Json = field(default_factory=lambda: {"op_type": "create"})
 
@@ -72,8 +83,12 @@ class Manifest:
     def document(self) -> Json:
         """Return the manifest as it is stored."""
         state = asdict(self)
-        del state["unchanged"]
-        return {"kind": HEAD, "format_version": FORMAT_VERSION, "state": json.dumps(state, separators=(",", ":"))}
+        del state["unchanged"], state["format_version"]
+        if self.format_version == 1:  # Until a migration lands, the release that wrote format 1 can go on reading it.
+            state = {name: value for name, value in state.items() if name not in _FORMAT_2_FIELDS}
+            state["totals"] = [total[:-1] for total in self.totals]
+        text = json.dumps(state, separators=(",", ":"))
+        return {"kind": MANIFEST_ID, "format_version": self.format_version, "state": text}
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
@@ -95,26 +110,27 @@ def read_manifest(connection: Connection, name: str) -> Manifest | None:
     """Return a collection's manifest as it is now, if it has one."""
     catalog = index_name(name, "catalog")
     try:
-        found = connection.send("GET", f"/{catalog}/_doc/{HEAD}")
+        found = connection.send("GET", f"/{catalog}/_doc/{MANIFEST_ID}")
     except Failure as failure:
         if failure.kind in ("index_not_found_exception", NO_DOCUMENT):
             return None
         raise
     source = found.get("_source", {})
-    if source.get("kind") != HEAD or not isinstance(source.get("format_version"), int):
+    if source.get("kind") != MANIFEST_ID or not isinstance(source.get("format_version"), int):
         raise foreign(connection, catalog)
     require_format(connection, catalog, source["format_version"])
     try:
         manifest = _parsed(json.loads(source["state"]))
     except (KeyError, TypeError, ValueError, AttributeError):
-        raise StoreError(f"{connection.location}: the head of {catalog} is unreadable: restore a copy") from None
+        raise StoreError(f"{connection.location}: the manifest of {catalog} is unreadable: restore a copy") from None
+    manifest.format_version = source["format_version"]
     manifest.unchanged = {"if_seq_no": found["_seq_no"], "if_primary_term": found["_primary_term"]}
     return manifest
 
 
 def require_format(connection: Connection, index: str, version: int) -> None:
     """Refuse an index that a later release wrote."""
-    if version != FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise StoreError(
             f"{connection.location}: {index} has format {version}, newer than the {FORMAT_VERSION} that this release "
             "reads, and was left as it is: upgrade saidwhen"
@@ -133,6 +149,7 @@ def _parsed(state: Json) -> Manifest:
     manifest = Manifest(**state)
     manifest.totals = [Total(*total) for total in state["totals"]]
     manifest.models = {name: Model(*model) for name, model in state["models"].items()}
+    manifest.word_list = [Part(*part) for part in state.get("word_list", ())]
     manifest.loads = {key: Load(**load) for key, load in state["loads"].items()}
     for load in manifest.loads.values():
         load.adding, load.purging = (load.adding[0], load.adding[1]), [(low, high) for low, high in load.purging]

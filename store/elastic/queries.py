@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from functools import cached_property
+from typing import Any
 
+from saidwhen.store.conditions import Condition, Selection
 from saidwhen.store.elastic.failures import Json
 from saidwhen.store.elastic.layout import keyword, term
 from saidwhen.store.elastic.manifest import Manifest, Span
 from saidwhen.store.index_terms import unit_terms
-from saidwhen.store.protocol import BooleanQuery, Query, Scope, TrigramQuery
+from saidwhen.store.protocol import BooleanQuery, Query, TrigramQuery
 
 #: Elasticsearch's default limits on the hits of one search and on the values of one terms query.
 WINDOW = 10_000
@@ -32,6 +35,12 @@ def within(spans: Sequence[Span]) -> Json:
     return _any([*parts, among("piece", rest)] if rest or not parts else parts)
 
 
+def beginning(field: str, starts: Iterable[str]) -> list[Json]:
+    """Return as few queries as can ask, between them, for the documents whose field has one of some beginnings."""
+    parts = [{"prefix": {field: start}} for start in starts]
+    return [_any(parts[low : low + _MOST_RANGES]) for low in range(0, len(parts), _MOST_RANGES)]
+
+
 def visible(manifest: Manifest, *needs: Json) -> Json:
     """Return the query for what a manifest shows and that meets some needs."""
     query = {"filter": [*needs, {"range": {"piece": {"lt": manifest.next}}}]}
@@ -40,15 +49,62 @@ def visible(manifest: Manifest, *needs: Json) -> Json:
     return {"bool": query}
 
 
-def scoped(scope: Scope, speakers: str) -> list[Json]:
-    """Return the needs of a scope's pieces, and of its speakers, who are in the named field."""
-    needs = [] if scope.pieces is None else [among("piece", scope.pieces)]
-    return needs if scope.speakers is None else [*needs, among(speakers, sorted(map(keyword, scope.speakers)))]
+class Selected(Set[int]):
+    """The ids of the pieces that pass a filter. A search sends the filter itself, so they are fetched on demand."""
+
+    def __init__(self, selection: Selection, fetch: Callable[[], frozenset[int]]) -> None:
+        self.selection = selection
+        self._fetch = fetch
+
+    @cached_property
+    def _ids(self) -> frozenset[int]:
+        return self._fetch()
+
+    @classmethod
+    def _from_iterable(cls, ids: Iterable[Any]) -> frozenset[Any]:
+        return frozenset(ids)
+
+    def __contains__(self, number: object) -> bool:
+        return number in self._ids
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._ids)
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Selected) and other.selection == self.selection
+
+    def __hash__(self) -> int:
+        return hash(self.selection)
+
+
+def meeting(conditions: Sequence[Condition]) -> Json:
+    """Return the query for the entries or passages of the pieces that meet any of some conditions."""
+    ranges = [terms for condition in conditions for terms in condition.ranges()]
+    parts = [{"range": {"terms": {"gte": first, "lte": last}}} for first, last in ranges if first != last]
+    single = [first for first, last in ranges if first == last]
+    query = _any([*parts, among("terms", single)] if single or not parts else parts)
+    return {"bool": {"must_not": [query]}} if conditions[0].sign == "!=" else query
+
+
+def of_pieces(pieces: Set[int] | None, *, by_terms: bool) -> list[Json]:
+    """Return the needs of some pieces' documents. With `by_terms`, those have the terms that filters ask for."""
+    if pieces is None:
+        return []
+    if by_terms and isinstance(pieces, Selected):
+        return [meeting(group) for group in pieces.selection]
+    return [among("piece", pieces)]
 
 
 def narrowing(manifest: Manifest, request: Query) -> Json:
     """Return the query and the order of a request for passages."""
-    kind, chosen = {"term": {"kind": request.scope.unit}}, scoped(request.scope, "speakers")
+    scope = request.scope
+    kind = {"term": {"kind": scope.unit}}
+    chosen = of_pieces(scope.pieces, by_terms=manifest.format_version > 1 and not manifest.format_1_below)
+    if scope.speakers is not None:
+        chosen.append(among("speakers", sorted(map(keyword, scope.speakers))))
     if isinstance(request, BooleanQuery):
         return {"query": visible(manifest, *_boolean(request), kind, *chosen), "sort": ["id"]}
     if isinstance(request, TrigramQuery):
@@ -65,19 +121,19 @@ def _boolean(request: BooleanQuery) -> list[Json]:
     needs = [among("units", map(term, unit_terms(group, request.level))) for group in request.units]
     needs += [{"term": {"trigrams": trigram}} for trigram in dict.fromkeys(request.trigrams)]
     if request.phrase:
-        phrase = _phrase(request.phrase)
+        phrase = _phrase(request.phrase, request.slop)
         needs.append(_any([phrase, {"term": {"has_graph": True}}]) if request.or_graph else phrase)
     if request.after:
         needs.append({"range": {"id": {"gt": request.after}}})
     return needs
 
 
-def _phrase(units: Sequence[str]) -> Json:
-    """Return the query for consecutive units of the best path."""
+def _phrase(units: Sequence[str], slop: int = 0) -> Json:
+    """Return the query for consecutive units of the best path; with a slop, for units that are near in any order."""
     if len(units) == 1:
         return {"term": {"path": term(units[0])}}
     clauses = [{"span_term": {"path": term(unit)}} for unit in units]
-    return {"span_near": {"clauses": clauses, "slop": 0, "in_order": True}}
+    return {"span_near": {"clauses": clauses, "slop": slop, "in_order": not slop}}
 
 
 def _any(queries: Sequence[Json]) -> Json:

@@ -11,14 +11,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import StoreError
 from saidwhen.mappings.settings import KINDS, Kind, index_name
+from saidwhen.store.cache import Cache
 from saidwhen.store.elastic.failures import Failure
 from saidwhen.store.elastic.indices import Indices
 from saidwhen.store.elastic.manifest import Manifest, read_manifest
-from saidwhen.store.elastic.snapshot import KEEP_ALIVE, ElasticSnapshot
+from saidwhen.store.elastic.searching import KEEP_ALIVE
+from saidwhen.store.elastic.snapshot import ElasticSnapshot
 from saidwhen.store.protocol import T
+from saidwhen.store.word_counts import WordListCache
 
 #: A manifest that was current this recently is taken to be so still, and checked afterwards, which saves a round trip.
 _RECENT_SECONDS = 1.0
@@ -26,18 +28,19 @@ _MOST_RERUNS = 4
 
 
 class _Known(NamedTuple):
-    """A manifest that did not change during a read, with its pieces if they were listed."""
+    """A manifest that did not change during a read, with what has been read of it."""
 
     manifest: Manifest
-    catalog: list[Piece] | None
+    cache: Cache
     time: float
 
 
 class Reader:
     """Runs work on snapshots of one collection."""
 
-    def __init__(self, indices: Indices) -> None:
+    def __init__(self, indices: Indices, word_lists: WordListCache | None = None) -> None:
         self._indices = indices
+        self._word_lists = word_lists or WordListCache()
         self._known: _Known | None = None
 
     def forget(self) -> None:
@@ -51,13 +54,14 @@ class Reader:
         manifest = known.manifest if known and assumed else self._manifest()
         if manifest is None:
             return work(self._empty(explain))
-        snapshot = ElasticSnapshot(self._indices, manifest, explain)
-        if known and _same(manifest, known.manifest):
-            snapshot.catalog = known.catalog
+        snapshot = ElasticSnapshot(self._indices, manifest, explain, word_lists=self._word_lists)
+        cache = known.cache if known and _same(manifest, known.manifest) else snapshot.cache
+        if not explain:  # An explanation shows every request, so it remembers none from before.
+            snapshot.cache = cache
 
         def sound() -> bool:
             now = self._manifest()
-            self._known = _Known(now, snapshot.catalog, time.monotonic()) if now and _same(manifest, now) else None
+            self._known = _Known(now, cache, time.monotonic()) if now and _same(manifest, now) else None
             return _same(manifest, now) if assumed else _intact(manifest, now)
 
         try:
@@ -76,7 +80,7 @@ class Reader:
             try:
                 with self._pinned() as points:
                     if _intact(manifest, self._manifest()):
-                        return work(ElasticSnapshot(self._indices, manifest, explain, points))
+                        return work(ElasticSnapshot(self._indices, manifest, explain, points, self._word_lists))
             except Failure as failure:  # such as a point in time that expired, or was lost with its node
                 reruns += 1
                 if failure.passing or reruns == _MOST_RERUNS:

@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
-import hashlib
 import struct
 import zlib
 from base64 import b64decode
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property, partial
 from itertools import islice
-
-import orjson
 
 from saidwhen.core.catalog import Piece
 from saidwhen.core.packing import Packed
 from saidwhen.core.passage import Passage
-from saidwhen.mappings.settings import Kind, index_name
+from saidwhen.core.speech import Unit
+from saidwhen.core.word_list import WordList
+from saidwhen.mappings.settings import Kind
+from saidwhen.store.cache import Cache
+from saidwhen.store.conditions import LAST
+from saidwhen.store.elastic.catalog import ElasticCatalog
 from saidwhen.store.elastic.failures import Json
 from saidwhen.store.elastic.indices import Indices
 from saidwhen.store.elastic.layout import Stored, entry_piece, keyword
 from saidwhen.store.elastic.manifest import Manifest
-from saidwhen.store.elastic.queries import WINDOW, among, narrowing, scoped, visible
-from saidwhen.store.protocol import ExpectedCount, Query, Scope
+from saidwhen.store.elastic.postings import indexed_postings
+from saidwhen.store.elastic.queries import WINDOW, among, beginning, narrowing, of_pieces, visible
+from saidwhen.store.elastic.searching import NO_SOURCE, Searcher, hits_of
+from saidwhen.store.listed_catalog import ListedCatalog
+from saidwhen.store.occurrences import from_passages, in_order, joined
+from saidwhen.store.protocol import Catalog, ExpectedCount, OccurrenceQuery, Postings, Query, Scope
+from saidwhen.store.word_counts import Part, WordListCache, digest_of, format_1_word_list
 
-#: How long a point in time outlasts its latest search.
-KEEP_ALIVE = "10m"
-
-_NO_SOURCE: Json = {"stored_fields": "_none_"}
-_PATHS: Json = _NO_SOURCE | {"docvalue_fields": ["packed_path"]}
+_PATHS: Json = NO_SOURCE | {"docvalue_fields": ["packed_path"]}
 _GRAPHS: Json = {"_source": ["packed_path", "packed_graph"]}
 _TALLY = {"tally": {"sum": {"field": "tally"}}}
 #: Requests for no more passages than this, in all, bring their best paths along, which saves a round trip.
@@ -37,7 +43,7 @@ _PATHS_AT_ONCE = 2000
 _GRAPHS_AT_ONCE = 256
 #: One search reads its hits on one thread, so graphs are asked for in several.
 _GRAPHS_A_SEARCH = 64
-_MODEL_PARTS_AT_ONCE = 16
+_MODEL_PARTS_AT_ONCE = 32
 
 
 class ElasticSnapshot:
@@ -49,48 +55,54 @@ class ElasticSnapshot:
         manifest: Manifest | None,
         explain: bool = False,
         points: Mapping[Kind, str] | None = None,
+        word_lists: WordListCache | None = None,
     ) -> None:
         self.manifest = manifest or Manifest("")
+        self.format_version = self.manifest.format_version
         self.totals = self.manifest.totals
         self.models = {name: model.digest for name, model in self.manifest.models.items()}
         self.requests: list[str] | None = [] if explain else None
-        #: All the pieces, once they have been asked for.
-        self.catalog: list[Piece] | None = None
+        self.searcher = Searcher(indices, self.manifest, self.requests, points)
+        #: A reader may put that of an earlier snapshot of the same commit in its place.
+        self.cache = Cache()
         self._indices = indices
-        self._points = points
+        self._word_lists = word_lists or WordListCache()
         self._paths: dict[int, str] = {}
 
-    def model(self, name: str) -> bytes:
-        if name in self.models:
-            query = {"term": {"piece": self.manifest.models[name].piece}}
-            parts = self.hits("catalog", {"query": query, "sort": ["part"]}, _MODEL_PARTS_AT_ONCE)
-            content = b"".join(b64decode(part["_source"].get("content", "")) for part in parts)
-            if hashlib.sha256(content).hexdigest() == self.models[name]:
-                return content
-        raise self._indices.damaged(f"the model {name!r} is missing or unreadable")
+    @cached_property
+    def catalog(self) -> Catalog:
+        if self.format_version == 1:
+            return self.cache.get("catalog", lambda: ListedCatalog(self.pieces()))
+        return ElasticCatalog(self.searcher, self.cache)
 
-    def pieces(self, field: str | None = None, values: Collection[str] | Collection[int] = ()) -> list[Piece]:
+    def model(self, name: str) -> bytes:
+        if name not in self.models:
+            raise self._indices.damaged(f"the model {name!r} is missing or unreadable")
+        return self._contents(f"the model {name!r}", [Part(*self.manifest.models[name])])[0]
+
+    def pieces(
+        self, field: str | None = None, values: Collection[str] | Collection[int] = (), *, prefix: bool = False
+    ) -> list[Piece]:
         if field is None:
-            if self.catalog is None:
-                self.catalog = self._pieces()
-            return list(self.catalog)
+            return list(self.cache.get("pieces", lambda: self._pieces([{"match_all": {}}])))
         if not values:
             return []
         if field == "id":
-            return self._pieces(among("piece", map(int, values)))
-        return self._pieces(among(field, [keyword(str(value)) for value in values]))
+            return self._pieces([among("piece", map(int, values))])
+        texts = [keyword(str(value)) for value in values]
+        return self._pieces(beginning(field, texts) if prefix else [among(field, texts)])
 
     def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
         limits = [2**63 if request.limit is None else request.limit for request in requests]
-        fetched = _PATHS if sum(limits) <= _BROUGHT_ALONG else _NO_SOURCE
+        fetched = _PATHS if sum(limits) <= _BROUGHT_ALONG else NO_SOURCE
         bodies = [narrowing(self.manifest, request) | fetched for request in requests]
         found: list[list[int]] = [[] for _ in requests]
         waiting = [at for at, limit in enumerate(limits) if limit > 0]
         while waiting:
             pages = [bodies[at] | {"size": min(limits[at] - len(found[at]), WINDOW)} for at in waiting]
-            answered, waiting = zip(waiting, self._search("passages", pages)), []
+            answered, waiting = zip(waiting, self.searcher.search("passages", pages)), []
             for at, answer in answered:
-                hits, place = _hits(answer), bodies[at]["sort"].index("id")
+                hits, place = hits_of(answer), bodies[at]["sort"].index("id")
                 ids = [hit["sort"][place] for hit in hits]
                 found[at] += ids
                 for number, hit in zip(ids, hits) if fetched is _PATHS else ():
@@ -104,9 +116,24 @@ class ElasticSnapshot:
         with self._decoding():
             return [stored.passage(graph) for stored, graph in self._stored(ids, graphs)]
 
+    def occurrences(self, requests: Sequence[OccurrenceQuery]) -> list[Postings]:
+        """Answer from the indices of words and phones, and from the passages where those have no such documents."""
+        if self.format_version == 1:
+            return from_passages(requests, self._existing)
+        below, underived = self.manifest.format_1_below, self._underived_phones(requests)
+        indexed, packed = [], []
+        for request in requests:
+            ids = {number for number in request.passages if number >= below}
+            if request.kind == "phone" and not self.manifest.derived_phones:
+                ids &= underived
+            indexed.append(replace(request, passages=tuple(ids)))
+            packed.append(replace(request, passages=tuple(set(request.passages) - ids)))
+        answers = zip(indexed_postings(self.searcher, indexed), from_passages(packed, self._existing))
+        return [in_order(joined([some, others])) if others.unit else some for some, others in answers]
+
     def packed(self, piece: Piece) -> list[Packed]:
         with self._decoding():
-            found = self._stored(range(piece.id, piece.id + piece.passages), True)
+            found = self._stored(piece.passage_ids(), True)
         return [Packed(stored.path, graph) for stored, graph in found]
 
     def expected(self, words: Collection[str]) -> dict[str, float]:
@@ -116,7 +143,7 @@ class ElasticSnapshot:
 
     def tallies(self, word: str, scope: Scope) -> list[ExpectedCount]:
         named = {keyword(speaker): speaker for speaker in scope.speakers or ()}
-        needs = [{"term": {"tallied": keyword(word)}}, *scoped(Scope(pieces=scope.pieces), "speaker")]
+        needs = [{"term": {"tallied": keyword(word)}}, *of_pieces(scope.pieces, by_terms=False)]
         sums = self._sums(needs, ["piece", "speaker"], None)
         rows = [(key["piece"], key["speaker"] or "", total) for key, total in sums]
         return [
@@ -126,44 +153,71 @@ class ElasticSnapshot:
         ]
 
     def vocabulary(self, prefix: str = "", limit: int | None = None) -> dict[str, float]:
-        need = {"range": {"tallied": {"gte": keyword(prefix), "lt": keyword(prefix) + "\U0010ffff"}}}
+        need = {"range": {"tallied": {"gte": keyword(prefix), "lt": keyword(prefix) + LAST}}}
         sums = self._sums([need if prefix else {"exists": {"field": "tally"}}], ["unit"], limit)
         return {key["unit"]: total for key, total in sums}
 
-    def hits(self, kind: Kind, body: Json, page: int = WINDOW) -> Iterator[Json]:
-        """Yield all the hits of a search whose order has no ties."""
-        while True:
-            [answer] = self._search(kind, [body | {"size": page}])
-            yield from (hits := _hits(answer))
-            if len(hits) < page:
-                return
-            body = body | {"search_after": hits[-1]["sort"]}
+    def word_list(self) -> WordList | None:
+        if self.format_version == 1:
+            return self.cache.get("word list", partial(format_1_word_list, self))
+        return self._word_lists.read(self.manifest.word_list, partial(self._contents, "the word list"))
 
-    def buckets(self, kind: Kind, query: Json, fields: list[str], sums: Json, page: int = WINDOW) -> Iterator[Json]:
-        """Yield, in order, a bucket for each combination of some fields' values."""
-        sources = [{field: {"terms": {"field": field, "missing_bucket": field == "speaker"}}} for field in fields]
-        composite = {"sources": sources, "size": page}
-        while True:
-            body = {"query": query, "size": 0, "aggs": {"all": {"composite": composite, "aggs": sums}}}
-            [answer] = self._search(kind, [body])
-            yield from (buckets := answer.get("aggregations", {}).get("all", {}).get("buckets", []))
-            if len(buckets) < page:
-                return
-            composite["after"] = buckets[-1]["key"]
+    def speakers(self, among: Collection[str] | None = None) -> list[str]:
+        if among is not None:
+            return list(self.cache.get(("speakers", frozenset(among)), partial(self._speaking, sorted(among))))
+        buckets = self.searcher.buckets("passages", visible(self.manifest), ["speakers"])
+        return list(self.cache.get("speakers", lambda: [bucket["key"]["speakers"] for bucket in buckets]))
+
+    def _speaking(self, names: list[str]) -> list[str]:
+        first = {"size": 1, "sort": ["id"]} | NO_SOURCE
+        bodies = [{"query": visible(self.manifest, {"term": {"speakers": keyword(name)}})} | first for name in names]
+        return [name for name, answer in zip(names, self.searcher.search("passages", bodies)) if hits_of(answer)]
+
+    def _contents(self, what: str, parts: Sequence[Part]) -> list[bytes]:
+        """Return what is stored under some ids, in documents of half a megabyte, having checked its digests."""
+        body = {"query": among("piece", [part.number for part in parts]), "sort": ["piece", "part"]}
+        chunks = defaultdict(list)
+        for hit in self.searcher.hits("catalog", body | {"_source": ["content"]}, _MODEL_PARTS_AT_ONCE):
+            chunks[hit["sort"][0]].append(b64decode(hit.get("_source", {}).get("content", "")))
+        contents = [b"".join(chunks[part.number]) for part in parts]
+        if any(digest_of(content) != part.digest for content, part in zip(contents, parts)):
+            raise self._indices.damaged(f"{what} is missing or unreadable")
+        return contents
 
     def _sums(self, needs: list[Json], fields: list[str], limit: int | None) -> list[tuple[Json, float]]:
-        buckets = self.buckets("words", visible(self.manifest, *needs), fields, _TALLY, min(limit or WINDOW, WINDOW))
+        buckets = self.searcher.buckets("words", visible(self.manifest, *needs), fields, _TALLY, limit)
         return [(bucket["key"], bucket["tally"]["value"] / 1e6) for bucket in islice(buckets, limit)]
 
-    def _pieces(self, *needs: Json) -> list[Piece]:
-        query = visible(self.manifest, {"term": {"kind": "piece"}}, *needs)
-        hits = self.hits(
-            "catalog", {"query": query, "sort": ["piece"], "docvalue_fields": ["packed_piece"]} | _NO_SOURCE, WINDOW
-        )
+    def _pieces(self, queries: list[Json]) -> list[Piece]:
+        """Return the pieces whose entries match any of some queries."""
+        form = {"sort": ["piece"], "docvalue_fields": ["packed_piece"]} | NO_SOURCE
+        bodies = [{"query": visible(self.manifest, {"term": {"kind": "piece"}}, query)} | form for query in queries]
+        hits = {hit["sort"][0]: hit for _, page in self.searcher.pages("catalog", bodies) for hit in page}
         try:
-            return [entry_piece(hit["fields"]["packed_piece"][0]) for hit in hits]
+            return [entry_piece(hits[number]["fields"]["packed_piece"][0]) for number in sorted(hits)]
         except (KeyError, TypeError, ValueError) as error:
             raise self._indices.damaged("an entry of the catalog is unreadable") from error
+
+    def _units(self, ids: Collection[int]) -> dict[int, tuple[Unit, int]]:
+        """Return the unit and the piece of those of some passages that exist."""
+        body = {"query": visible(self.manifest, among("id", ids)), "sort": ["id", "kind", "piece"]} | NO_SOURCE
+        return {hit["sort"][0]: (hit["sort"][1], hit["sort"][2]) for hit in self.searcher.hits("passages", body)}
+
+    def _existing(self, ids: list[int], word_graphs: bool) -> Iterator[tuple[Unit, Passage]]:
+        """Yield those of some passages that exist, each with the unit of its piece."""
+        units = self._units(ids)
+        for unit in sorted({unit for unit, _ in units.values()}):
+            own = [number for number in units if units[number][0] == unit]
+            yield from ((unit, passage) for passage in self.passages(own, graphs=word_graphs or unit == "phone"))
+
+    def _underived_phones(self, requests: Sequence[OccurrenceQuery]) -> set[int]:
+        """Return, if only those have documents of phones, the passages asked for that a phone recogniser gave."""
+        recognised = any(total.unit == "phone" and not total.derived for total in self.totals)
+        asked = {number for request in requests if request.kind == "phone" for number in request.passages}
+        if self.manifest.derived_phones or not recognised or not asked:
+            return set()
+        pieces = self.pieces("id", {piece for unit, piece in self._units(asked).values() if unit == "phone"})
+        return {number for piece in pieces if not piece.derived for number in piece.passage_ids()}
 
     def _stored(self, ids: Sequence[int], graphs: bool) -> list[tuple[Stored, bytes]]:
         """Return each passage's stored form and, if asked, its graph."""
@@ -197,8 +251,8 @@ class ElasticSnapshot:
             for low in range(0, len(ids), step)
             for form, needs in forms
         ]
-        for answer in self._search("passages", bodies):
-            for hit in _hits(answer):
+        for answer in self.searcher.search("passages", bodies):
+            for hit in hits_of(answer):
                 source = hit.get("_source", {})
                 yield source.get("packed_path") or _path(hit), source.get("packed_graph", "")
 
@@ -213,21 +267,6 @@ class ElasticSnapshot:
         if len(self._paths) >= _PATHS_KEPT:
             self._paths.clear()
         self._paths[number] = path
-
-    def _search(self, kind: Kind, bodies: list[Json]) -> list[Json]:
-        if not self.manifest.token:
-            return [{} for _ in bodies]
-        index = index_name(self._indices.name, kind)
-        if self.requests is not None:
-            self.requests += [f"POST /{index}/_search {orjson.dumps(body).decode()}" for body in bodies]
-        extra: Json = {"track_total_hits": False}
-        if self._points is not None:
-            extra["pit"] = {"id": self._points[kind], "keep_alive": KEEP_ALIVE}
-        return self._indices.connection.search([(None if self._points else index, body | extra) for body in bodies])
-
-
-def _hits(answer: Json) -> list[Json]:
-    return answer.get("hits", {}).get("hits", [])
 
 
 def _path(hit: Json) -> str:

@@ -23,11 +23,21 @@ from saidwhen.store.elastic.layout import Batch, deletion
 from saidwhen.store.elastic.leases import RUNNING, is_dead, this_process
 from saidwhen.store.elastic.manifest import Load, Manifest, Span, merged, read_manifest
 from saidwhen.store.elastic.queries import WINDOW, within
+from saidwhen.store.word_counts import Part
 
-BEAT_SECONDS = 60.0
+HEARTBEAT_SECONDS = 60.0
 #: A dead load's ids stay hidden this long, unless so many others have died since.
 _ABANDONED_SECONDS = 86_400.0
 _MOST_ABANDONED = 100
+
+
+class OvertakenError(Exception):
+    """Another commit changed what a change was worked out from, so it must be worked out again."""
+
+
+def spans_of(parts: Iterable[Part]) -> list[Span]:
+    """Return the ids of some parts of the word list."""
+    return [(part.number, part.number + 1) for part in parts]
 
 
 class Writer:
@@ -54,9 +64,12 @@ class Writer:
         return [key for key, load in manifest.loads.items() if is_dead(key, load, self.now())]
 
     @contextmanager
-    def change(self, ids: int) -> Iterator[Change]:
-        """Reserve some ids, and afterwards purge what was retired and what dead loads left."""
-        change = Change(self, self._prepared())
+    def change(self, ids: int, token: str = "") -> Iterator[Change]:
+        """Reserve some ids, and afterwards purge what was retired and what dead loads left.
+
+        With a token, the change is to that collection, and not to a later one of the same name.
+        """
+        change = Change(self, token or self.prepare())
         RUNNING.add(change.key)
         try:
             change.open(ids)
@@ -74,7 +87,8 @@ class Writer:
         finally:
             RUNNING.discard(change.key)
 
-    def _prepared(self) -> str:
+    def prepare(self) -> str:
+        """Create the collection if need be, and return its token."""
         manifest = read_manifest(self.indices.connection, self.indices.name) if self._token else None
         if manifest is None or manifest.token != self._token:
             self._token = self.indices.prepare()
@@ -127,7 +141,7 @@ class Change:
 
         def watched() -> Iterator[Batch]:
             for batch in batches:
-                self._beat()
+                self._heartbeat()
                 kinds.add(batch[0])
                 yield batch
 
@@ -195,12 +209,12 @@ class Change:
             self.write((kind, [deletion(hit["_id"]) for hit in hits]) for kind, hits in found.items() if hits)
             kinds = [kind for kind, hits in found.items() if len(hits) == WINDOW]
 
-    def _beat(self) -> None:
+    def _heartbeat(self) -> None:
         def sign(manifest: Manifest) -> bool:
             self._own(manifest).beat = self._writer.now()
             return True
 
-        if self._writer.now() - self._load.beat > BEAT_SECONDS:
+        if self._writer.now() - self._load.beat > HEARTBEAT_SECONDS:
             self._swap(sign)
 
     def _swap(self, amend: Callable[[Manifest], bool]) -> Manifest:

@@ -2,22 +2,24 @@
 
 Each collection has its own tables, whose names begin with `c<number>_`. `pieces` is the catalog; `paths` and `graphs`
 hold the packed passages; `word` and `phone` are contentless FTS5 indexes of them; `tallies` has each word's summed
-posterior, in millionths, by piece and speaker.
+posterior, in millionths, by piece and speaker. Format 2 added `terms`, by which filters find pieces, the parts of the
+`word_list`, and a collection's `state`: its counts of recordings, those parts, and a name for its latest commit.
 """
 
 from __future__ import annotations
 
 import json
-from collections import Counter
-from collections.abc import Iterable
-
-import numpy as np
+from collections.abc import Iterable, Sequence
 
 from saidwhen.core.catalog import Piece
 from saidwhen.core.passage import Passage
 from saidwhen.store.index_terms import terms_of
 
-STORED_TABLES = {
+COLLECTIONS = (
+    "TABLE collections (number INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE NOT NULL, next INTEGER NOT NULL, "
+    "totals TEXT NOT NULL, models TEXT NOT NULL, state TEXT NOT NULL DEFAULT '{}')"
+)
+_STORED_TABLES = {
     "pieces": "TABLE {} (id INTEGER PRIMARY KEY, recording TEXT NOT NULL, channel TEXT NOT NULL, "
     "utterance TEXT NOT NULL, passages INTEGER NOT NULL, source TEXT NOT NULL, digest TEXT NOT NULL, "
     "rest TEXT NOT NULL, UNIQUE (recording, id))",
@@ -25,13 +27,19 @@ STORED_TABLES = {
     "graphs": "TABLE {} (id INTEGER PRIMARY KEY, packed BLOB NOT NULL)",
     "models": "TABLE {} (name TEXT PRIMARY KEY, content BLOB NOT NULL)",
 }
-#: These can be rebuilt from the others.
-DERIVED_TABLES = {
+#: These two kinds can be rebuilt from the stored tables.
+PASSAGE_TABLES = {
     "word": "VIRTUAL TABLE {} USING fts5(terms, content='', columnsize=0, tokenize='ascii')",
     "phone": "VIRTUAL TABLE {} USING fts5(terms, content='', columnsize=0, tokenize='ascii')",
     "tallies": "TABLE {} (word TEXT, piece INTEGER, speaker TEXT, expected INTEGER NOT NULL, "
     "PRIMARY KEY (word, piece, speaker)) WITHOUT ROWID",
 }
+CATALOG_TABLES = {
+    "terms": "TABLE {} (term TEXT, piece INTEGER, passages INTEGER NOT NULL, PRIMARY KEY (term, piece)) WITHOUT ROWID",
+    "word_list": "TABLE {} (number INTEGER PRIMARY KEY, content BLOB NOT NULL)",
+}
+TABLES = _STORED_TABLES | PASSAGE_TABLES | CATALOG_TABLES
+CATALOG_INDEXES = {"sources": "INDEX {} ON {}pieces (source)", "digests": "INDEX {} ON {}pieces (digest)"}
 PIECE_COLUMNS = ("id", "recording", "channel", "utterance", "passages", "source", "digest")
 
 # FTS5's ascii tokenizer folds capitals and splits at signs, but leaves all else alone. So those move to a private-use
@@ -53,6 +61,11 @@ def tokens(kind: str, terms: Iterable[str]) -> str:
     return text and (kind + text).translate(_ESCAPES)
 
 
+def speaker_of(token: str) -> str:
+    """Return the speaker that a token stands for."""
+    return bytes.fromhex(token.removeprefix(SPEAKER)).decode(errors="ignore")
+
+
 def readable(text: str) -> str:
     """Return text with its tokens' escapes undone, for people to read."""
     return text.translate({0xF700 + code: code for code in range(128)})
@@ -64,20 +77,14 @@ def document(passage: Passage) -> str:
     return text if passage.graph is None else f"{text} {GRAPH}"
 
 
-def tallies(passages: Iterable[Passage]) -> Counter[tuple[str, str]]:
-    """Return the summed posteriors, in millionths, by word and speaker."""
-    sums: Counter[tuple[str, str]] = Counter()
-    for passage in passages:
-        owned = passage.owned()
-        millionths = np.rint(owned.posterior * 1e6).astype(np.int64).tolist()
-        for key, amount in zip(zip(owned.unit, passage.speakers(owned)), millionths):
-            sums[key] = sums.get(key, 0) + amount
-    return sums
+def documents(passages: Sequence[Passage]) -> list[str]:
+    """Return what the full-text index holds of each of some passages."""
+    return list(map(document, passages))
 
 
 def piece_row(piece: Piece) -> list[object]:
     """Return a piece as a row of `pieces`."""
-    values = vars(piece) | {"meta": dict(piece.meta), "origin": dict(piece.origin)}
+    values = piece.stored_fields()
     return [*(values.pop(column) for column in PIECE_COLUMNS), json.dumps(values, separators=(",", ":"))]
 
 

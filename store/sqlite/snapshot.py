@@ -4,101 +4,110 @@ from __future__ import annotations
 
 import json
 import sqlite3
+import struct
 import zlib
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Sequence, Set
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Ints
-from saidwhen.core.catalog import Piece, Total
-from saidwhen.core.errors import StoreError
+from saidwhen.core.catalog import FORMAT_VERSION, Piece, Total
 from saidwhen.core.packing import Packed, unpack
 from saidwhen.core.passage import Passage
+from saidwhen.core.speech import Unit
+from saidwhen.core.word_list import WordList
+from saidwhen.store.cache import Cache
+from saidwhen.store.conditions import LAST
 from saidwhen.store.index_terms import unit_terms
-from saidwhen.store.protocol import BooleanQuery, ExpectedCount, Query, Scope, TrigramQuery, WordQuery
-from saidwhen.store.sqlite.layout import GRAPH, PATH, SPEAKER, TRIGRAM, UNIT, readable, row_piece, tokens
+from saidwhen.store.listed_catalog import ListedCatalog
+from saidwhen.store.occurrences import from_passages
+from saidwhen.store.protocol import (
+    BooleanQuery,
+    Catalog,
+    DamageError,
+    ExpectedCount,
+    OccurrenceQuery,
+    Postings,
+    Query,
+    Scope,
+    TrigramQuery,
+    WordQuery,
+)
+from saidwhen.store.sqlite.catalog import AMONG, SqliteCatalog, joined_bounds, listed, numbers
+from saidwhen.store.sqlite.database import format_of
+from saidwhen.store.sqlite.layout import GRAPH, PATH, SPEAKER, TRIGRAM, UNIT, readable, row_piece, speaker_of, tokens
+from saidwhen.store.word_counts import Part, WordListCache, format_1_word_list
 
-_AMONG = "IN (SELECT value FROM json_each(?))"
-_REMEMBERED_IDS = 25_000_000
-
-
-@dataclass
-class Postings:
-    """The passages of the terms that were asked for in one version of a collection. Most are asked for again."""
-
-    version: tuple[object, ...] = ()
-    ids: dict[tuple[Scope, str], Ints] = field(default_factory=dict)
-    size: int = 0
-
-    def keep(self, key: tuple[Scope, str], ids: Ints) -> None:
-        """Remember some passages, forgetting all others if there is no room."""
-        if self.size > _REMEMBERED_IDS:
-            self.ids, self.size = {}, 0
-        self.ids[key] = ids
-        self.size += len(ids) + 100 + len(key[0].pieces or ())
+#: A query of the full-text index costs about as much as passing over this many passages of a common word.
+_PASSAGES_A_QUERY = 2000
+_LEAST_PAGE = 256
 
 
 class SqliteSnapshot:
     """A collection within one transaction. With no connection, or no such collection, it is empty."""
 
     def __init__(self, connection: sqlite3.Connection | None, name: str, location: str, explain: bool = False) -> None:
-        find = "SELECT number, next, totals, models FROM collections WHERE name = ?"
-        row = connection.execute(find, [name]).fetchone() if connection else None
-        number, next_id, totals, models = row or (0, 1, "[]", "{}")
+        row = connection.execute("SELECT * FROM collections WHERE name = ?", [name]).fetchone() if connection else None
+        number, _, next_id, totals, models, *rest = row or (0, name, 1, "[]", "{}")
+        state = json.loads(rest[0]) if rest else {}
+        self.format_version = format_of(connection) if connection and row else FORMAT_VERSION
         self.next_id: int = next_id
         self.exists = row is not None
         self.prefix = f"c{number}_"
         self.location = location
         self.totals = [Total(*total) for total in json.loads(totals)]
         self.models: dict[str, str] = json.loads(models)
+        self.recording_counts: dict[str, int] = state.get("recordings", {})
+        self.word_list_parts = [Part(*part) for part in state.get("word_list", ())]
         self.requests: list[str] | None = [] if explain else None
+        #: A store may put those of an earlier snapshot in place of these. Every commit changes the version.
+        self.cache = Cache((number, next_id, totals, state.get("commit")))
+        self.word_lists = WordListCache()
         self._connection = connection
-        # Every commit changes the next id or the totals.
-        self.postings = Postings((number, next_id, totals))
-        self._ranges: dict[frozenset[int], Ints] = {}
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        if self.format_version == 1:
+            return self.cache.get("catalog", lambda: ListedCatalog(self.pieces()))
+        return SqliteCatalog(self._select, self.cache, self.recording_counts)
 
     def model(self, name: str) -> bytes:
-        for (content,) in self._select(f"content FROM {self.prefix}models WHERE name = ?", name):
+        for (content,) in self._select("content FROM {}models WHERE name = ?", name):
             return content
         raise self._damaged(f"the model {name!r} is missing")
 
-    def pieces(self, field: str | None = None, values: Collection[str] | Collection[int] = ()) -> list[Piece]:
+    def pieces(
+        self, field: str | None = None, values: Collection[str] | Collection[int] = (), *, prefix: bool = False
+    ) -> list[Piece]:
+        assert field in (None, "id", "recording", "source", "digest")
         if field is None:
-            return [row_piece(row) for row in self._select(f"* FROM {self.prefix}pieces ORDER BY id")]
-        assert field in ("id", "recording", "source", "digest")
-        rows = self._select(f"* FROM {self.prefix}pieces WHERE {field} {_AMONG} ORDER BY id", _listed(values))
+            rows = self._select("* FROM {}pieces ORDER BY id")
+        elif prefix:
+            ids = f"SELECT p.id FROM json_each(?) CROSS JOIN {{}}pieces p ON {field} BETWEEN value AND value || ?"
+            rows = self._select(f"* FROM {{}}pieces WHERE id IN ({ids}) ORDER BY id", listed(values), LAST)
+        else:
+            rows = self._select(f"* FROM {{}}pieces WHERE {field} {AMONG} ORDER BY id", listed(values))
         return [row_piece(row) for row in rows]
 
     def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
         return [self._boolean(each) if isinstance(each, BooleanQuery) else self._weighted(each) for each in requests]
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
-        prefix = self.prefix
-        graph = f"(SELECT packed FROM {prefix}graphs WHERE id = path.id)" if graphs else "NULL"
-        rows = self._select(
-            f"path.id, piece, recording, channel, utterance, json_extract(rest, '$.transcript'), packed, {graph} "
-            f"FROM {prefix}paths path JOIN {prefix}pieces whole ON whole.id = piece WHERE path.id {_AMONG}",
-            _listed(ids),
-        )
-        found = {}
-        for number, piece, recording, channel, utterance, transcript, path, packed_graph in rows:
-            try:
-                found[number] = passage = unpack(Packed(path, packed_graph or b""))
-            except zlib.error as error:
-                raise self._damaged(f"passage {number} of {recording!r} is unreadable") from error
-            passage.id, passage.piece, passage.transcript = number, piece, transcript or ""
-            passage.recording, passage.channel, passage.utterance = recording, channel, utterance
+        found = {passage.id: passage for _, passage in self._existing(ids, word_graphs=graphs, phone_graphs=graphs)}
         try:
             return [found[number] for number in ids]
         except KeyError as error:
             raise self._damaged(f"passage {error} is missing") from None
 
+    def occurrences(self, requests: Sequence[OccurrenceQuery]) -> list[Postings]:
+        return from_passages(requests, self._existing)
+
     def packed(self, piece: Piece) -> list[Packed]:
         rows = self._select(
-            f"path.packed, coalesce(graph.packed, x'') FROM {self.prefix}paths path "
-            f"LEFT JOIN {self.prefix}graphs graph USING (id) WHERE id >= ? AND id < ? ORDER BY id",
+            "path.packed, coalesce(graph.packed, x'') FROM {}paths path "
+            "LEFT JOIN {}graphs graph USING (id) WHERE id >= ? AND id < ? ORDER BY id",
             piece.id,
             piece.id + piece.passages,
         )
@@ -107,21 +116,72 @@ class SqliteSnapshot:
         return [Packed(*row) for row in rows]
 
     def expected(self, words: Collection[str]) -> dict[str, float]:
-        sums = f"word, sum(expected) / 1e6 FROM {self.prefix}tallies WHERE word {_AMONG} GROUP BY word"
-        return dict(self._select(sums, _listed(words)))
+        sums = f"word, sum(expected) / 1e6 FROM {{}}tallies WHERE word {AMONG} GROUP BY word"
+        return dict(self._select(sums, listed(words)))
 
     def tallies(self, word: str, scope: Scope) -> list[ExpectedCount]:
-        rows = self._select(f"piece, speaker, expected / 1e6 FROM {self.prefix}tallies WHERE word = ?", word)
+        rows = self._select("piece, speaker, expected / 1e6 FROM {}tallies WHERE word = ?", word)
         return [
-            tally
-            for tally in map(ExpectedCount._make, rows)
-            if (scope.pieces is None or tally.piece in scope.pieces)
-            and (scope.speakers is None or tally.speaker in scope.speakers)
+            ExpectedCount(piece, speaker, expected)
+            for piece, speaker, expected in rows
+            if (scope.pieces is None or piece in scope.pieces) and (scope.speakers is None or speaker in scope.speakers)
         ]
 
     def vocabulary(self, prefix: str = "", limit: int | None = None) -> dict[str, float]:
-        sums = f"word, sum(expected) / 1e6 FROM {self.prefix}tallies WHERE word >= ? AND word < ? GROUP BY word LIMIT ?"
-        return dict(self._select(sums, prefix, prefix + "\U0010ffff", -1 if limit is None else limit))
+        sums = "word, sum(expected) / 1e6 FROM {}tallies WHERE word >= ? AND word < ? GROUP BY word LIMIT ?"
+        return dict(self._select(sums, prefix, prefix + LAST, -1 if limit is None else limit))
+
+    def word_list(self) -> WordList | None:
+        if self.format_version == 1:
+            return self.cache.get("word list", partial(format_1_word_list, self))
+        try:
+            return self.word_lists.read(self.word_list_parts, self._word_list_parts)
+        except (ValueError, KeyError, struct.error) as error:
+            raise self._damaged("the word list is missing or unreadable") from error
+
+    def speakers(self, among: Collection[str] | None = None) -> list[str]:
+        units = {total.unit for total in self.totals}
+        if among is not None:
+            needs = {name: [tokens(SPEAKER, [name])] for name in among if name}
+            return sorted(
+                name for name in needs if any(len(self._between(unit, needs[name], limit=1)) for unit in units)
+            )
+        names: set[str] = set()
+        for unit in units if self._connection else ():
+            view = f"temp.{self.prefix}{unit}_terms"
+            self._run(f"CREATE VIRTUAL TABLE IF NOT EXISTS {view} USING fts5vocab(main, {{}}{unit}, row)")
+            found = self._select(f"term FROM {view} WHERE term > ? AND term < ?", SPEAKER, SPEAKER + LAST)
+            names.update(speaker_of(token) for (token,) in found)
+        return sorted(names)
+
+    def _word_list_parts(self, parts: Sequence[Part]) -> list[bytes]:
+        found = self._select(
+            f"number, content FROM {{}}word_list WHERE number {AMONG}", listed(p.number for p in parts)
+        )
+        return list(map(dict(found).__getitem__, [part.number for part in parts]))
+
+    def _existing(self, ids: Sequence[int], word_graphs: bool, phone_graphs: bool = True) -> list[tuple[Unit, Passage]]:
+        """Return those of some passages that exist, each with the unit of its piece."""
+        unit, graph = "json_extract(rest, '$.unit')", "(SELECT packed FROM {}graphs WHERE id = path.id)"
+        if not word_graphs:
+            graph = f"CASE {unit} WHEN 'phone' THEN {graph} END" if phone_graphs else "NULL"
+        rows = self._select(
+            f"path.id, piece, packed, {graph} FROM {{}}paths path JOIN {{}}pieces whole ON whole.id = piece "
+            f"WHERE path.id {AMONG}",
+            listed(ids),
+        )
+        names = f"id, {unit}, recording, channel, utterance, coalesce(json_extract(rest, '$.transcript'), '')"
+        wholes = self._select(f"{names} FROM {{}}pieces WHERE id {AMONG}", listed({row[1] for row in rows}))
+        places, found = {row[0]: row[1:] for row in wholes}, []
+        for number, piece, path, packed_graph in rows:
+            try:
+                passage = unpack(Packed(path, packed_graph or b""))
+            except zlib.error as error:
+                raise self._damaged(f"passage {number} of {places[piece][1]!r} is unreadable") from error
+            passage.id, passage.piece = number, piece
+            kind, passage.recording, passage.channel, passage.utterance, passage.transcript = places[piece]
+            found.append((kind, passage))
+        return found
 
     def _boolean(self, request: BooleanQuery) -> list[int]:
         if not all(request.units):
@@ -129,7 +189,9 @@ class SqliteSnapshot:
         needs = [_any_of(UNIT, unit_terms(group, request.level)) for group in request.units]
         needs += tokens(TRIGRAM, request.trigrams).split()
         if request.phrase:
-            phrase = f'"{tokens(PATH, request.phrase)}"'
+            words = tokens(PATH, request.phrase)
+            between = request.slop + len(request.phrase) - 2
+            phrase = f"NEAR({words}, {between})" if request.slop and request.phrase[1:] else f'"{words}"'
             needs.append(f"({phrase} OR {GRAPH})" if request.or_graph else phrase)
         return self._matching(request.scope, needs, request.after, request.limit).tolist()
 
@@ -140,61 +202,77 @@ class SqliteSnapshot:
             terms = [tokens(TRIGRAM, [trigram]) for trigram, _ in request.weights]
         else:
             terms = [f'"{tokens(PATH, words)}"' for words, _ in request.weights]
-        postings = [self._postings_of(request.scope, term) for term in terms]
+        # The postings of the whole collection serve every filter, so only a narrow scope has its own.
+        scope, bounds = request.scope, None if request.scope.pieces is None else self._bounds(request.scope.pieces)
+        if bounds is not None and _cost(_stretches(bounds)) > self.next_id // 4:
+            scope = Scope(scope.unit, None, scope.speakers)
         scores = np.zeros(self.next_id, dtype=np.int32)
-        for ids, (_, weight) in zip(postings, request.weights):
-            scores[ids] += weight
+        for term, (_, weight) in zip(terms, request.weights):
+            scores[self.cache.get(("postings", scope, term), partial(self._postings, scope, term))] += weight
         ids = np.flatnonzero(scores)
+        ids = ids if bounds is None else ids[_within(bounds, ids)]
         keys = ids - scores[ids].astype(np.int64) * self.next_id
         if len(keys) > request.limit:
             keys = np.partition(keys, request.limit)[: request.limit]
         return (np.sort(keys) % self.next_id).tolist()
 
-    def _postings_of(self, scope: Scope, term: str) -> Ints:
-        ids = self.postings.ids.get((scope, term))
-        if ids is None:
-            ids = self._matching(scope, [term]).astype(np.min_scalar_type(self.next_id))
-            self.postings.keep((scope, term), ids)
-        return ids
+    def _postings(self, scope: Scope, term: str) -> Ints:
+        return self._matching(scope, [term]).astype(np.min_scalar_type(self.next_id))
 
     def _matching(self, scope: Scope, needs: list[str], after: int = 0, limit: int | None = None) -> Ints:
         """Return the ids, in order, of the passages in a scope that match all of some FTS5 expressions."""
-        if scope.pieces == frozenset() or scope.speakers == frozenset():
-            return np.zeros(0, dtype=np.int64)
+        found = [np.zeros(0, dtype=np.int64)]
         if scope.speakers is not None:
+            if not scope.speakers:
+                return found[0]
             needs = [*needs, _any_of(SPEAKER, sorted(scope.speakers))]
-        until, most = self.next_id, -1 if limit is None else limit
-        if scope.pieces is not None:
-            bounds = self._bounds(scope.pieces)
-            after, until, most = max(after, int(bounds.min(initial=until)) - 1), int(bounds.max(initial=0)), -1
-        table = self.prefix + scope.unit
-        # One string of ids costs a tenth of a Python row for each.
-        rows = self._select(
-            f"group_concat(rowid, ' ') FROM (SELECT rowid FROM {table} WHERE {table} MATCH ? "
-            "AND rowid > ? AND rowid < ? ORDER BY rowid LIMIT ?)",
-            *(" AND ".join(needs), after, until, most),
-        )
-        ids = np.fromstring((rows and rows[0][0]) or "", dtype=np.int64, sep=" ")
-        return ids if scope.pieces is None else ids[_within(self._bounds(scope.pieces), ids)][:limit]
+        if scope.pieces is None:
+            return self._between(scope.unit, needs, after, limit=limit)
+        bounds, count = self._bounds(scope.pieces), 0
+        page = None if limit is None else max(2 * limit, _LEAST_PAGE)
+        for first, until in _stretches(bounds).tolist():
+            after = max(after, first - 1)
+            while after + 1 < until and (limit is None or count < limit):
+                ids = self._between(scope.unit, needs, after, until, page)
+                found.append(ids[_within(bounds, ids)])
+                count += len(found[-1])
+                if page is None or len(ids) < page:
+                    break
+                after, page = int(ids[-1]), 4 * page
+        return np.concatenate(found)[:limit]
 
-    def _bounds(self, pieces: frozenset[int]) -> Ints:
-        """Return the first passage of each piece and the one after its last, in turn."""
-        if pieces not in self._ranges:
-            rows = self._select(
-                f"id, id + passages FROM {self.prefix}pieces WHERE id {_AMONG} ORDER BY id", _listed(pieces)
-            )
-            self._ranges[pieces] = np.array(rows, dtype=np.int64).ravel()
-        return self._ranges[pieces]
+    def _between(self, unit: Unit, needs: list[str], after: int = 0, until: int = 0, limit: int | None = None) -> Ints:
+        """Return the first ids above `after`, and below any `until`, that match all of some FTS5 expressions."""
+        rows = self._select(
+            f"group_concat(rowid, ' ') FROM (SELECT rowid FROM {{}}{unit} WHERE {{}}{unit} MATCH ? "
+            "AND rowid > ? AND rowid < ? ORDER BY rowid LIMIT ?)",
+            *(" AND ".join(needs), after, until or self.next_id, -1 if limit is None else limit),
+        )
+        return numbers(rows)
+
+    def _bounds(self, pieces: Set[int]) -> Ints:
+        """Return the first passage of each run of pieces and the one after its last, in turn."""
+
+        def looked_up() -> Ints:
+            rows = self._select(f"id, id + passages FROM {{}}pieces WHERE id {AMONG} ORDER BY id", listed(pieces))
+            return joined_bounds(*np.array(rows, dtype=np.int64).reshape(-1, 2).T)
+
+        return self.cache.get(("bounds", pieces), looked_up)
 
     def _select(self, rest: str, *values: object) -> list[Any]:
+        """Run a SELECT in which `{}` stands for the prefix of the collection's tables."""
+        if self.requests is not None and self.exists:
+            shown = readable(", ".join(str(value)[:400] for value in values))
+            self.requests.append(f"SELECT {rest.replace('{}', self.prefix)} -- {shown}")
+        return self._run(f"SELECT {rest}", *values)
+
+    def _run(self, statement: str, *values: object) -> list[Any]:
         if self._connection is None or not self.exists:
             return []
-        if self.requests is not None:
-            self.requests.append(f"SELECT {rest} -- {readable(', '.join(str(value)[:400] for value in values))}")
-        return self._connection.execute(f"SELECT {rest}", values).fetchall()
+        return self._connection.execute(statement.replace("{}", self.prefix), values).fetchall()
 
-    def _damaged(self, problem: str) -> StoreError:
-        return StoreError(f"{self.location}: {problem}: run 'saidwhen check --repair'")
+    def _damaged(self, problem: str) -> DamageError:
+        return DamageError.at(self.location, problem)
 
 
 def _any_of(kind: str, terms: Iterable[str]) -> str:
@@ -205,5 +283,12 @@ def _within(bounds: Ints, ids: Ints) -> Bools:
     return bounds.searchsorted(ids, "right") % 2 == 1
 
 
-def _listed(values: Iterable[object]) -> str:
-    return json.dumps(list(values))
+def _stretches(bounds: Ints) -> Ints:
+    """Return rows of a first id and the one after the last that cover some runs, bridging the gaps that are short."""
+    short = np.flatnonzero(bounds[2::2] - bounds[1:-1:2] < _PASSAGES_A_QUERY)
+    return np.delete(bounds, np.concatenate([2 * short + 1, 2 * short + 2])).reshape(-1, 2)
+
+
+def _cost(stretches: Ints) -> int:
+    """Return the work of a query of some stretches, as a number of passages."""
+    return int(np.diff(stretches).sum()) + _PASSAGES_A_QUERY * max(len(stretches) - 1, 0)

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
+import secrets
 import sqlite3
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
+from operator import itemgetter
 
-from saidwhen.core.catalog import Piece
+from saidwhen.core.catalog import Piece, Total
 from saidwhen.core.packing import Packed
 from saidwhen.core.passage import Passage
-from saidwhen.store.sqlite.layout import document, piece_row, tallies
+from saidwhen.store.conditions import catalog_terms
+from saidwhen.store.sqlite.layout import documents, piece_row
+from saidwhen.store.word_counts import Part, WordCounter, counts_of, digest_of
+
+#: The full-text index is given this many passages at a time, and the counts this many rows.
+_DOCUMENTS_AT_ONCE = 20_000
+_TALLIES_AT_ONCE = 300_000
 
 
 @dataclass(frozen=True)
@@ -26,9 +34,9 @@ class Tables:
         return self.connection.execute(statement.replace("{}", self.prefix), values)
 
     def create(self, tables: Mapping[str, str]) -> None:
-        """Create some of the layout's tables."""
+        """Create some of the layout's tables or indexes."""
         for name, definition in tables.items():
-            self.execute("CREATE " + definition.replace("{}", "{}" + name))
+            self.execute("CREATE " + definition.replace("{}", "{}" + name, 1))
 
     def drop(self, names: Iterable[str]) -> None:
         """Delete some of the layout's tables."""
@@ -42,40 +50,88 @@ class Tables:
             f"UPDATE collections SET {settings} WHERE 'c' || number || '_' = ?", *columns.values(), self.prefix
         )
 
+    def summarise(self, totals: Sequence[Total], recordings: Mapping[str, int], word_list: Sequence[Part]) -> None:
+        """Store what follows from all the pieces, under a new name for this version of the collection."""
+        state = {"commit": secrets.token_hex(8), "recordings": recordings, "word_list": word_list}
+        self.describe(totals=json.dumps(totals), state=json.dumps(state))
+
     def put_model(self, name: str, content: bytes, digests: dict[str, str]) -> None:
         """Store a model beside those that have these digests."""
         self.execute("INSERT OR REPLACE INTO {}models VALUES (?, ?)", name, content)
-        self.describe(models=json.dumps(digests | {name: hashlib.sha256(content).hexdigest()}))
+        self.describe(models=json.dumps(digests | {name: digest_of(content)}))
 
-    def insert(self, piece: Piece, passages: Sequence[Packed]) -> None:
-        """Store a piece and its passages."""
-        numbered = list(enumerate(passages, piece.id))
-        self.execute("INSERT INTO {}pieces VALUES (?, ?, ?, ?, ?, ?, ?, ?)", *piece_row(piece))
-        self._many("INSERT INTO {}paths VALUES (?, ?, ?)", [(at, piece.id, packed.path) for at, packed in numbered])
-        self._many(
-            "INSERT INTO {}graphs VALUES (?, ?)", [(at, packed.graph) for at, packed in numbered if packed.graph]
-        )
+    def put_word_list(self, content: bytes, changed: int = 0) -> Part:
+        """Store a change to so many words of the word list, or else a whole list in place of all its parts."""
+        if not changed:
+            self.execute("DELETE FROM {}word_list")
+        number = self.execute("INSERT INTO {}word_list VALUES (NULL, ?)", content).lastrowid
+        return Part(digest_of(content), number or 0, changed)
+
+    def insert(self, pieces: Sequence[tuple[Piece, Sequence[Packed]]]) -> None:
+        """Store pieces and their passages."""
+        self.put_pieces([piece for piece, _ in pieces])
+        rows = [(at, piece.id, each) for piece, packed in pieces for at, each in enumerate(packed, piece.id)]
+        self._many("INSERT INTO {}paths VALUES (?, ?, ?)", [(at, piece, each.path) for at, piece, each in rows])
+        self._many("INSERT INTO {}graphs VALUES (?, ?)", [(at, each.graph) for at, _, each in rows if each.graph])
+
+    def put_pieces(self, pieces: Sequence[Piece]) -> None:
+        """Enter pieces in the catalog, with the terms that they are found by."""
+        self._many("INSERT OR REPLACE INTO {}pieces VALUES (?, ?, ?, ?, ?, ?, ?, ?)", map(piece_row, pieces))
+        terms = [(term, piece.id, piece.passages) for piece in pieces for term in catalog_terms(piece)]
+        self._many("INSERT INTO {}terms VALUES (?, ?, ?)", terms)
 
     def delete(self, piece: Piece) -> None:
         """Delete a piece and its passages."""
         for table in ("pieces", "paths", "graphs"):
             self.execute("DELETE FROM {}" + table + " WHERE id >= ? AND id < ?", piece.id, piece.id + piece.passages)
+        self._many("DELETE FROM {}terms WHERE term = ? AND piece = ?", [(t, piece.id) for t in catalog_terms(piece)])
 
-    def index(self, piece: Piece, passages: Sequence[Passage]) -> None:
-        """Make a piece's passages findable."""
-        documents = enumerate(map(document, passages), piece.id)
-        self._many("INSERT INTO {}" + piece.unit + " (rowid, terms) VALUES (?, ?)", documents)
-        if piece.unit == "word":
-            rows = [(word, piece.id, speaker, amount) for (word, speaker), amount in tallies(passages).items()]
-            self._many("INSERT INTO {}tallies VALUES (?, ?, ?, ?)", sorted(rows))
+    def index(self, pieces: Iterable[tuple[Piece, Sequence[Passage]]], words: WordCounter | None = None) -> None:
+        """Make the passages of some pieces findable, and tell `words` of them."""
+        for batch in _index_rows(pieces, words):
+            # Any other statement makes the full-text index write out what it holds, so its rows all go in at once.
+            for unit, rows in batch.documents.items():
+                self._many("INSERT INTO {}" + unit + " (rowid, terms) VALUES (?, ?)", rows)
+            self._many("INSERT INTO {}tallies VALUES (?, ?, ?, ?)", batch.sorted_tallies())
 
-    def unindex(self, piece: Piece, passages: Sequence[Passage]) -> None:
+    def unindex(self, pieces: Iterable[tuple[Piece, Sequence[Passage]]]) -> None:
         """Undo `index`. A contentless index forgets a row by being told again what it held."""
-        table, documents = "{}" + piece.unit, enumerate(map(document, passages), piece.id)
-        self._many(f"INSERT INTO {table} ({table}, rowid, terms) VALUES ('delete', ?, ?)", documents)
-        if piece.unit == "word":
-            rows = [(word, piece.id) for word, _ in tallies(passages)]
-            self._many("DELETE FROM {}tallies WHERE word = ? AND piece = ?", rows)
+        for batch in _index_rows(pieces, None):
+            for unit, rows in batch.documents.items():
+                self._many(f"INSERT INTO {{}}{unit} ({{}}{unit}, rowid, terms) VALUES ('delete', ?, ?)", rows)
+            keys = [row[:3] for row in batch.sorted_tallies()]
+            self._many("DELETE FROM {}tallies WHERE word = ? AND piece = ? AND speaker = ?", keys)
 
     def _many(self, statement: str, rows: Iterable[Sequence[object]]) -> None:
         self.connection.executemany(statement.replace("{}", self.prefix), rows)
+
+
+class _IndexRows:
+    """Rows for the full-text index of each unit, and for the counts."""
+
+    def __init__(self) -> None:
+        self.documents: dict[str, list[tuple[int, str]]] = {}
+        self.tallies: list[tuple[str, int, str, int]] = []
+
+    def is_full(self) -> bool:
+        return sum(map(len, self.documents.values())) >= _DOCUMENTS_AT_ONCE or len(self.tallies) >= _TALLIES_AT_ONCE
+
+    def sorted_tallies(self) -> list[tuple[str, int, str, int]]:
+        """Return the counts in the order of their table, so that each of its pages is visited once."""
+        return sorted(self.tallies, key=itemgetter(0))
+
+
+def _index_rows(pieces: Iterable[tuple[Piece, Sequence[Passage]]], words: WordCounter | None) -> Iterator[_IndexRows]:
+    batch = _IndexRows()
+    for piece, passages in pieces:
+        batch.documents.setdefault(piece.unit, []).extend(enumerate(documents(passages), piece.id))
+        if piece.unit == "word":
+            counts = counts_of(passages)
+            for speaker, sums in counts.tallies.items():
+                batch.tallies += zip(sums, repeat(piece.id), repeat(speaker), sums.values())
+            if words is not None:
+                words.add(piece, counts)
+        if batch.is_full():
+            yield batch
+            batch = _IndexRows()
+    yield batch

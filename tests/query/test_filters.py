@@ -12,7 +12,7 @@ def test_filters_and_counts_by_any_key(index):
         ({"recording": "b"}, ["b"]),
         ({"recording": ["a", "b"], "channel": 1}, ["a", "b"]),
         ({"speaker": "caller"}, ["a"]),
-        ({"speaker": "Caller"}, []),
+        ({"speaker": "Caller"}, ["a"]),
         ({"speaker": "agent", "team": "x y"}, ["b"]),
         ("team!=x y", ["a", "a"]),
         ("n>9", ["b"]),

@@ -85,7 +85,7 @@ def test_damage(loaded, location, name, there, request, case):
 
 
 @pytest.mark.parametrize("location", ["elastic"], indirect=True)
-def test_a_lost_index_and_a_lost_head(loaded, client, name):
+def test_a_lost_index_and_a_lost_manifest(loaded, client, name):
     client.indices.delete(index=f"{name}-words")
     with pytest.raises(StoreError, match="saidwhen check"):
         loaded.commit([addition("three", "a")], nothing)
@@ -94,7 +94,7 @@ def test_a_lost_index_and_a_lost_head(loaded, client, name):
 
     client.delete(index=f"{name}-catalog", id="head")
     for attempt in lambda: loaded.read(nothing), lambda: loaded.commit([addition("three", "a")], nothing):
-        with pytest.raises(StoreError, match="lost its head"):
+        with pytest.raises(StoreError, match="lost its manifest"):
             attempt()
-    assert loaded.check(repair=True) == [("damage", f"{name}-catalog", "it has lost its head", True)]
+    assert loaded.check(repair=True) == [("damage", f"{name}-catalog", "it has lost its manifest", True)]
     verify(loaded, WHOLE)

@@ -6,7 +6,6 @@ import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -16,7 +15,7 @@ from hypothesis import strategies as st
 from saidwhen.core.catalog import changed_totals, timestamp
 from saidwhen.core.errors import OptionError, StoreError
 from saidwhen.core.packing import pack
-from saidwhen.query.filters import conditions, pieces_where
+from saidwhen.query.filters import scope_of
 from saidwhen.store.index_terms import LEVELS
 from saidwhen.store.opening import open_store
 from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery, WordQuery
@@ -317,11 +316,11 @@ def test_a_piece_keeps_its_transcript_its_origin_and_when_it_was_loaded(store):
     store.commit([addition("one", "a"), named], nothing)
     one, two = store.read(lambda snapshot: snapshot.pieces())
     assert before <= one.loaded <= timestamp()
-    assert two == replace(named.piece, id=two.id)
+    assert two == replace(named.piece, id=two.id, secondary=True)
     passages = store.read(lambda snapshot: snapshot.passages([one.id, two.id], graphs=False))
     assert [each.transcript for each in passages] == ["", "whisper"]
     for where, wanted in ("transcript=whisper", two), ("transcript=", one), ("loaded>=2020-01-03", one):
-        assert store.read(partial(pieces_where, parsed=conditions(where))) == [wanted]
+        assert store.read(lambda seen, where=where: set(scope_of(seen, where).pieces)) == {wanted.id}
 
 
 def test_users_text_stays_text(store):

@@ -1,0 +1,39 @@
+"""Remembers what was read from one version of a collection, since most of it is asked for again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sized
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_MOST_BYTES = 100_000_000
+#: Roughly what an entry takes beside its items, and what an item of a Python collection takes.
+_ENTRY_BYTES = 400
+_ITEM_BYTES = 100
+
+
+class Cache:
+    """Results by key. When it is full it forgets them all. Threads may share it."""
+
+    def __init__(self, version: object = None) -> None:
+        self.version = version
+        self._results: dict[Hashable, Any] = {}
+        self._bytes = 0
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Return the result with a key, making it if it is not at hand."""
+        try:
+            return self._results[key]
+        except KeyError:
+            result = make()
+        if self._bytes > _MOST_BYTES:
+            self._results, self._bytes = {}, 0
+        self._results[key] = result
+        self._bytes += _size(result) + (sum(map(_size, key)) if isinstance(key, tuple) else 0) // 4
+        return result
+
+
+def _size(value: object) -> int:
+    items = len(value) if isinstance(value, Sized) and not isinstance(value, str) else 0
+    return _ENTRY_BYTES + getattr(value, "nbytes", _ITEM_BYTES * items)
