@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import accumulate, chain, groupby, islice, pairwise, product
 
 from saidwhen.language.text.numbers import cldr, english_words
-from saidwhen.language.text.numbers.english_variants import DIGITS, whole_number_at
+from saidwhen.language.text.numbers.english_variants import DIGITS, NUMBER_WORDS, whole_number_at
 from saidwhen.language.text.numbers.english_words import Words
 from saidwhen.language.text.verbalise import spoken_units
 from saidwhen.language.variants.substitution import Substitution, wherever, word_at
@@ -24,7 +24,7 @@ _TELEPHONE_GROUPS = (
 #: The most ways to say the digits in one grouping.
 _MOST_WAYS = 256
 #: Digits in groups, which the index may have read as a range or a decimal: 381-652, 415.555.0132, (415) 555 0132.
-_TYPED_IN_GROUPS = r"(?<![\d.,])(?:\d+(?:(?:\) ?|[- ]\(?)\d+)+|\d+(?:\.\d+){2,})(?![\d%]|[.,]\d)"
+_TYPED_IN_GROUPS = r"(?<![\w.,])(?:\d+(?:(?:\) ?|[- ]\(?)\d+)+|\d+(?:\.\d+){2,})(?![\d%]|[.,]\d)"
 _TYPED_WHOLE = r"(?<![\d.,])\d+(?![.,]?\d)"
 
 
@@ -35,11 +35,16 @@ def codes(reading: Words, text: str, language: str) -> Iterator[Substitution]:
         groups = tuple(re.findall(r"\d+", typed))
         if _is_code("".join(groups)):
             yield from wherever(reading, spoken_units(typed, language), _ways(groups, language))
+    # Numbers that were all typed in digits have been dealt with, and "31, 2020" is not one code.
+    all_typed = bool(patterns) and not any(word in NUMBER_WORDS or word in REPEATS for word in text.lower().split())
     at = 0
     while at < len(reading):
         end, groups = _groups_from(reading, at, language)
         is_amount = word_at(reading, at - 1) == "point" or word_at(reading, end) in ("point", "percent")
-        if groups and not is_amount and _is_code("".join(groups), word_at(reading, at - 1)):
+        digits = "".join(groups)
+        if not (is_amount or (all_typed and len(digits) >= _FEWEST_DIGITS)) and _is_code(
+            digits, word_at(reading, at - 1)
+        ):
             yield from (Substitution(at, end, way) for way in _ways(groups, language))
         at = max(end, at + 1)
 
@@ -81,7 +86,9 @@ def _ways(groups: tuple[str, ...], language: str) -> list[Words]:
     ways = _said(digits, language)
     for grouping in dict.fromkeys([groups, *_groupings(digits)]):
         styles = [_said(group, language) for group in grouping]
-        ways += [spoken_units(separator.join(grouping), language) for separator in (" ", "-")]
+        # Two groups with a hyphen are indexed as a range, which short or round numbers probably are.
+        may_be_a_range = len(grouping) == 2 and any(len(group) < 3 or group.endswith("0") for group in grouping)
+        ways += [] if may_be_a_range else [spoken_units("-".join(grouping), language)]
         ways += [spoken_units(".".join(grouping), language)] if len(grouping) > 2 else []
         ways += [tuple(chain(*parts)) for parts in islice(product(*styles), _MOST_WAYS)]
     return [way for way in dict.fromkeys(ways) if not _is_another_number(way, digits, language)]
@@ -128,4 +135,5 @@ def _is_another_number(way: Words, digits: str, language: str) -> bool:
     if "to" in way or "point" in way or way == spoken_units(digits, language):
         return False
     end, groups = _groups_from(way, 0, language)
-    return end == len(way) and len(groups) == 1 and groups[0] != digits
+    # Outside English, a number over 100 is read back as several, so only a single group is sure to be misread.
+    return end == len(way) and "".join(groups) != digits and (language == "en" or len(groups) == 1)

@@ -14,9 +14,10 @@ from saidwhen.language.variants.substitution import Substitution
 
 #: Words that make a phrase, and not a compound, with their neighbour: "a part", "may be", "we work".
 FUNCTION_WORDS = frozenset(
-    """a am an and are as at be been but by can could did do does for from had has have he her here him his how i if is
-    it its let may me my no nor not of or our shall she should so than that the their them then there these they this
-    those to us was we were what when where which who why will with would you your""".split()  # noqa: SIM905
+    """a all am an and any are as at be been both but by can could did do does each every for from had has have he
+    her here him his how i if is it its let may me more most my no nor not of or our shall she should so some than
+    that the their them then there these they this those to us was we were what when where which who why will with
+    would you your""".split()  # noqa: SIM905
 )
 _PREFIXES = frozenset(
     """anti auto bi bio co cyber de e eco ex geo hyper inter intra macro mega micro mid mini mis multi neo non post pre

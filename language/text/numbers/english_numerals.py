@@ -62,8 +62,7 @@ def _numeral(match: re.Match[str]) -> Words:
     whole, ending = match["whole"] or "", match["ending"]
     is_bare = whole.isdigit() and not match["points"] and ending in (None, "s", "'s")
     words = english_words.bare(whole) if is_bare else english_words.amount(whole.replace(",", ""))
-    for fraction in match["points"].split(".")[1:]:
-        words += english_words.amount("", fraction)
+    words += tuple(word for fraction in match["points"].split(".")[1:] for word in english_words.amount("", fraction))
     if ending in (None, "%"):
         return (*words, ending or "")
     if ending not in ("s", "'s"):
