@@ -94,6 +94,9 @@ class Describer:
         self, recording: str, source: str, pieces: Sequence[Piece], info: Mapping[str, str] | None = None
     ) -> bool:
         """Return whether this load would describe a stored recording otherwise."""
+        if pieces and not (self.is_given or info):  # Most loads can only find audio, and this is much quicker.
+            audio = described(pieces).audio
+            return valid_text(self._link(recording, source, audio)) != audio
         return bool(pieces) and self.describe(recording, source, pieces, info) != described(pieces)
 
     def _row(self, recording: str) -> dict[str, str]:
@@ -137,7 +140,9 @@ class Describer:
             if not (found := next(filter(None, map(self._under.get, _keys(recording))), "")):
                 self._warn(f"{self._audio}: there is no one audio file for the recording {recording!r}")
             return found or stored or self._beside(recording, source)
-        return stored if is_url(stored) or os.path.exists(stored) else self._beside(recording, source) or stored
+        if stored and (is_url(stored) or os.path.exists(stored)):
+            return stored
+        return self._beside(recording, source) or stored
 
     def _url(self, recording: str, source: str) -> str:
         if "{recording}" in self._audio:

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from saidwhen.core.catalog import Piece
-from saidwhen.core.errors import OptionError
+from saidwhen.core.errors import InputError, OptionError
 from saidwhen.core.reports import LoadReport
 from saidwhen.ingest.load.convert import Reader
 from saidwhen.ingest.load.discovery import STANDARD_INPUT, Discovery, File, Group, version_of
@@ -113,10 +113,12 @@ class Planner:
                 piece for piece in self._plan.by_source.get(file.source, ()) if piece.origin.get("stamp") == stamp
             ]:
                 loaded[file.source] = pieces
-        if not loaded:
+        if any(pieces[0].origin["files"] != str(len(loaded)) for pieces in loaded.values()):
+            return False
+        if not (loaded := loaded or self._same_content(group)):
             return False
         for source, pieces in loaded.items():
-            if pieces[0].origin["files"] != str(len(loaded)) or not self._are_current(pieces):
+            if not self._are_current(pieces):
                 return False
             for recording, own in _by_recording(pieces).items():
                 whole = self._held.of(recording) if self._describer.is_given else own
@@ -127,6 +129,21 @@ class Planner:
         for pieces in loaded.values():
             self._plan.kept += pieces
         return True
+
+    def _same_content(self, group: Group) -> dict[str, list[Piece]]:
+        """Return the pieces of a lone file that has no stamp but the content that they came from, without parsing it."""
+        file, options = group.files[0], self._reader.options
+        pieces = self._plan.by_source.get(file.source, [])
+        name = self._options.recording or file.name.stem
+        if len(group.files) > 1 or group.info or file.segments or options.segments or options.format:
+            return {}
+        if not pieces or any((piece.recording, piece.digest) != (name, pieces[0].digest) for piece in pieces):
+            return {}
+        try:
+            digest = self._reader.digest(self._reader.open(file).data, pieces[0].format)
+        except InputError:
+            return {}
+        return {file.source: pieces} if digest == pieces[0].digest else {}
 
     def _are_current(self, pieces: Sequence[Piece]) -> bool:
         """Return whether some pieces are all that their file gave, and need no new pronunciations in this load."""
