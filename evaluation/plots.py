@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import io
-import warnings
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from pathlib import Path
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from saidwhen.core.arrays import Floats
-from saidwhen.core.errors import MissingExtraError, OptionError
+from saidwhen.evaluation.pictures import literal, rendered
 from saidwhen.evaluation.report import Evaluation, Group, WordScores
 
 if TYPE_CHECKING:
@@ -22,23 +19,10 @@ if TYPE_CHECKING:
 
 MOST_CURVES = 10
 
-_KINDS = ("png", "svg", "pdf")
 _MOST_POINTS = 2000
 _MOST_BARS = 40
 _MISS_TICKS = (0.1, 0.5, 1, 2, 5, 10, 20, 40, 60, 80, 90, 95, 98, 99.5)
 _ALARM_TICKS = (0.000001, 0.00001, 0.0001, 0.001, 0.01, 0.1, 1, 5, 20, 50)
-
-
-def kind_of(path: Path) -> str:
-    """Return the kind of picture that a file's name asks for, if it can be drawn."""
-    kind = path.suffix.lower().lstrip(".")
-    if kind not in _KINDS:
-        raise OptionError(f"cannot tell what kind of picture {path} is to be: end its name in .png, .svg or .pdf")
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError:
-        raise MissingExtraError("--plot", "plots") from None
-    return kind
 
 
 def draw(evaluation: Evaluation, kind: str) -> bytes:
@@ -50,11 +34,7 @@ def draw(evaluation: Evaluation, kind: str) -> bytes:
         _draw_curves(figure, evaluation.groups)
     else:
         _draw_errors(figure, [row for row in evaluation.rows if isinstance(row, WordScores)])
-    picture = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(picture, format=kind, dpi=110)
-    return picture.getvalue()
+    return rendered(figure, kind)
 
 
 def _draw_curves(figure: Figure, groups: Mapping[str, Group]) -> None:
@@ -66,7 +46,7 @@ def _draw_curves(figure: Figure, groups: Mapping[str, Group]) -> None:
         det.plot(_deviates(curve.false_alarm[points]), _deviates(curve.miss[points]), color=colour, linewidth=width)
         alarms, misses = _deviates(np.array([measures.false_alarm_rate, 1 - measures.recall]))
         det.plot(alarms, misses, "o", color=colour, clip_on=False)
-        label = f" {_literal(name)} (ATWV {measures.atwv:.3f}, maxF {measures.max_f:.3f})"
+        label = f" {literal(name)} (ATWV {measures.atwv:.3f}, maxF {measures.max_f:.3f})"
         precision.plot(curve.recall[points], curve.precision[points], color=colour, linewidth=width, label=label)
         precision.plot(measures.recall, measures.precision, "o", color=colour, clip_on=False)
         if retrieval is not None:
@@ -94,15 +74,10 @@ def _draw_errors(figure: Figure, rows: Sequence[WordScores]) -> None:
         bars = axes.barh(range(len(rows)), rates, left=left, label=kind)
         left = left + rates
     axes.bar_label(bars, [f"{total:.1f}" for total in left], padding=3)
-    axes.set_yticks(range(len(rows)), [_literal(row.group) for row in rows])
+    axes.set_yticks(range(len(rows)), [literal(row.group) for row in rows])
     axes.set(title=title, xlabel="% of the reference's words")
     axes.set(xlim=(0, max(1.1 * left.max(), 1)), ylim=(len(rows) - 0.4, -0.6))
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
-
-
-def _literal(name: str) -> str:
-    """Return a name so that it is drawn as it is, never as a formula."""
-    return "".join(filter(str.isprintable, name))[:50].replace("$", r"\$")
 
 
 def _label_det(axes: Axes) -> None:

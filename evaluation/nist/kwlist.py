@@ -1,8 +1,7 @@
-"""Term lists: NIST's kwlist (or its older termlist), plain text with a term on each line, or a table."""
+"""Term lists: NIST's kwlist (or its older termlist), plain text with a term on each line, or a table or workbook."""
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,23 +9,43 @@ from itertools import product
 from os import PathLike
 
 from saidwhen.core.errors import InputError, OptionError
-from saidwhen.core.textio.files import Warn
-from saidwhen.core.textio.xml import Element, Path, is_markup, parse, read_document
+from saidwhen.core.textio.files import Warn, read_bytes
+from saidwhen.core.textio.spreadsheets import is_workbook
+from saidwhen.core.textio.xml import Element, Path, document_text, is_markup, parse
+from saidwhen.evaluation.list_files import (
+    Table,
+    column_name,
+    headed_table,
+    headless_table,
+    is_table_file,
+    numbered_lines,
+    workbook_table,
+)
 
 #: A line of Kaldi's keywords.txt, or of a table with ids in its first column.
 _WITH_ID = re.compile(r"((?:KW|TERM)[\w.-]*\d(?=\s)|[\w.-]*\d(?=\t))\s+(.+)", re.IGNORECASE)
-_TEXT_COLUMNS = ("term", "terms", "keyword", "keywords", "kwtext", "phrase", "query")
+#: What heads a column of terms, the surest first.
+_TEXT_COLUMNS = (
+    *(
+        f"{kind}{noun}{ending}"
+        for kind in ("", "search ", "watch ", "watchlist ", "key ")
+        for noun, ending in [("query", ""), ("queries", ""), *product(("term", "keyword", "phrase"), ("", "s"))]
+    ),
+    *("kwtext", "watchlist", "watch list", "watch-list"),
+)
+#: These head it too in a spreadsheet, but in plain text they are as likely to be terms.
+_SHEET_COLUMNS = (*_TEXT_COLUMNS, "word", "words", "name", "names", "text", "search")
 _ID_COLUMNS = ("id", "kwid", "termid")
-_TITLE_LINES = 5
 
 
 @dataclass(frozen=True)
 class Term:
-    """A plain phrase to detect. Its `attributes`, such as `kind`, put it in groups."""
+    """A plain phrase to detect. Its `attributes`, such as `kind`, put it in groups. `place` is its line or row."""
 
     id: str
     text: str
     attributes: Mapping[str, str] = field(default_factory=dict, compare=False)
+    place: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -58,58 +77,68 @@ def terms_of(terms: Path | Iterable[str], encoding: str | None = None, warn: War
     return listed
 
 
-def read_terms(path: Path, encoding: str | None = None, warn: Warn | None = None) -> TermList:
-    """Read a term list of any kind, gzipped or not."""
-    text, name = read_document(path, encoding, warn), str(path)
-    if is_markup(text):
+def read_terms(
+    path: Path, encoding: str | None = None, warn: Warn | None = None, *, as_queries: bool = False
+) -> TermList:
+    """Read a term list of any kind, gzipped or not. Lines of text that are read `as_queries` keep their quotes."""
+    data, name, warn = read_bytes(path), str(path), warn or (lambda cause: None)
+    if is_workbook(data):
+        found = TermList(_in_table(workbook_table(data, name, _SHEET_COLUMNS, warn), name, warn), name)
+    elif is_markup(text := document_text(data, name, encoding, warn)):
         found = _kwlist(parse(text, name, ("kwlist", "termlist"), "a term list"))
     else:
-        found = _table(text.split("\n"), name, warn) or _plain(text, name)
+        found = TermList(_in_text(text, name, warn, as_queries), name)
     if not found.terms:
         raise InputError(name, "it holds no terms: give a NIST kwlist, or a term on each line")
     return found
 
 
-def _table(lines: list[str], name: str, warn: Warn | None) -> TermList | None:
-    """Return the terms of a table, if one of the first lines names a column of them and some other."""
-    for (at, line), mark in product(enumerate(lines[:_TITLE_LINES]), "\t;,"):
-        names = [cell.strip('" ').lower() for cell in line.split(mark)]
-        if sum(map(bool, names)) > 1 and (column := next(filter(names.__contains__, _TEXT_COLUMNS), None)):
-            if warn is not None and any(above.strip(mark + " ") for above in lines[:at]):
-                warn(f"what stands above the header in line {at + 1} was taken for a title and skipped")
-            return TermList(_rows(lines, at + 1, mark, names, column, name), name)
-    return None
+def _in_text(text: str, name: str, warn: Warn, keep_quotes: bool) -> list[Term]:
+    """Return the terms of a table, or of lines less their comments and what a spreadsheet puts around a cell."""
+    from_sheet = is_table_file(name)
+    columns = _SHEET_COLUMNS if from_sheet else _TEXT_COLUMNS
+    if table := headed_table(text, name, columns, warn):
+        return _in_table(table, name, warn)
+    lines = numbered_lines(text)
+    if from_sheet or not keep_quotes:
+        lines = [(number, _unquoted(line)) for number, line in lines]
+    named = {found[1]: (number, found[2]) for number, line in lines if (found := _WITH_ID.fullmatch(line))}
+    if len(named) == len(lines):
+        return [Term(key, " ".join(line.split()), place=f"line {number}") for key, (number, line) in named.items()]
+    if from_sheet and (table := headless_table(text)):
+        return _in_table(table, name, warn)
+    if len(lines) > 1 and column_name(lines[0][1]) in columns:
+        _, header = lines.pop(0)
+        if not from_sheet:
+            warn(f"{header!r} in the first line was taken for a header: to search for it, move it down")
+    return _in_table(Table(["term"], [(number, [line]) for number, line in lines]), name, warn)
 
 
-def _rows(lines: list[str], first: int, mark: str, names: list[str], column: str, source: str) -> list[Term]:
+def _unquoted(line: str) -> str:
+    return line[1:-1].replace('""', '"') if re.fullmatch('"([^"]|"")*"', line) else line
+
+
+def _in_table(table: Table, source: str, warn: Warn) -> list[Term]:
+    """Return the terms in the column that is named for them, or else in the first that has words."""
+    names = table.names
+    if names is None:
+        worded = (at for _, cells in table.rows for at, cell in enumerate(cells) if any(map(str.isalpha, cell)))
+        names = [""] * min(worded, default=0) + ["term"]
+        if any(sum(map(bool, cells)) > 1 for _, cells in table.rows):
+            warn(f"no column is headed 'term', so every row of column {len(names)} was taken for a term")
+    column = next(filter(names.__contains__, _SHEET_COLUMNS))
     terms: dict[str, Term] = {}
-    reader = csv.reader((f"{line}\n" for line in lines[first:]), delimiter=mark, skipinitialspace=True, strict=True)
-    try:
-        for cells in reader:
-            row = {key: " ".join(cell.split()) for key, cell in zip(names, cells) if key and cell.strip()}
-            if text := row.pop(column, ""):
-                key = next((row.pop(key) for key in _ID_COLUMNS if key in row), text)
-                if terms.setdefault(key, Term(key, text, row)).text != text:
-                    raise InputError(source, _repeated(key), first + reader.line_num)
-    except csv.Error as error:
-        cause = f"the row cannot be read ({error}): check its quotes"
-        raise InputError(source, cause, first + reader.line_num) from None
+    for number, cells in table.rows:
+        row = {key: " ".join(cell.split()) for key, cell in zip(names, cells) if key and cell.strip()}
+        if text := row.pop(column, ""):
+            key = next((row.pop(key) for key in _ID_COLUMNS if key in row), text)
+            if terms.setdefault(key, Term(key, text, row, table.place(number))).text != text:
+                raise InputError(source, _repeated(key), table.place(number))
     return list(terms.values())
 
 
 def _repeated(key: str) -> str:
     return f"the id {key[:40]!r} is used twice: give each term its own"
-
-
-def _plain(text: str, name: str) -> TermList:
-    """Return the terms of lines, without comments or what a spreadsheet puts around a cell."""
-    lines = [line.strip().rstrip(",;\t ") for line in text.split("\n")]
-    lines = [line[1:-1].replace('""', '"') if re.fullmatch('"([^"]|"")*"', line) else line for line in lines]
-    lines = [line for line in lines if line and line.split()[0] != "#"]
-    named = {found[1]: " ".join(found[2].split()) for line in lines if (found := _WITH_ID.fullmatch(line))}
-    if len(named) == len(lines):
-        return TermList([Term(*pair) for pair in named.items()], name)
-    return listed_terms(lines, name)
 
 
 def _kwlist(root: Element) -> TermList:
@@ -120,6 +149,6 @@ def _kwlist(root: Element) -> TermList:
             raise entry.error(_repeated(key))
         pairs = (pair for details in entry.all("kwinfo", "terminfo") for pair in details.all("attr"))
         attributes = {pair.text_of("name"): pair.text_of("value") for pair in pairs}
-        terms[key] = Term(key, entry.text_of("kwtext", "termtext"), attributes)
+        terms[key] = Term(key, entry.text_of("kwtext", "termtext"), attributes, f"line {entry.line}")
     lowercase = root.attributes.get("compareNormalize", "lowercase") == "lowercase"
     return TermList(list(terms.values()), root.source, root.attributes.get("language", ""), lowercase)

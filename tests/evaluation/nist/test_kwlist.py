@@ -72,7 +72,7 @@ def test_ids_are_told_from_terms_that_begin_like_them(read):
         (KWLIST.replace("&amp;", "&"), "line 4: .*write & as &amp;"),
         (KWLIST.replace("K2", "K1"), "line 4: the id 'K1' is used twice"),
         ("id,term\n1,a\n1,b", "line 3: the id '1' is used twice"),
-        ('id,term\n1,"a\n2,b', "check its quotes"),
+        ('id,term\n1,"a\n2,b', "line 2: a quotation mark opens a cell and none closes it"),
         ("<ecf></ecf>", "this is a <ecf>, not a term list"),
         ("<kwlist>" + "<a>" * 1000, "nested too deeply"),
     ],
