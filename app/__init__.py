@@ -22,14 +22,16 @@ if TYPE_CHECKING:
         StoreError,
     )
     from saidwhen.core.reports import LoadReport
-    from saidwhen.core.results import Hit, Occurrence
+    from saidwhen.core.results import Count, Hit, Occurrence, Verdict
     from saidwhen.core.speech import Word
     from saidwhen.demo.run import run_demo
+    from saidwhen.export import save_counts, save_hits
     from saidwhen.index import Index
 
 __version__ = "0.1.0"
 __all__ = [
     "ConflictError",
+    "Count",
     "Hit",
     "Index",
     "InputError",
@@ -41,21 +43,28 @@ __all__ = [
     "QueryError",
     "SaidwhenError",
     "StoreError",
+    "Verdict",
     "Word",
     "evaluate",
     "inspect",
     "run_demo",
+    "save_counts",
+    "save_hits",
 ]
 
 _MODULES = {
+    "Count": "core.results",
     "Hit": "core.results",
     "Index": "index",
     "LoadReport": "core.reports",
     "Occurrence": "core.results",
+    "Verdict": "core.results",
     "Word": "core.speech",
     "evaluate": "api.evaluate",
     "inspect": "api.load",
     "run_demo": "demo.run",
+    "save_counts": "export",
+    "save_hits": "export",
 }
 
 

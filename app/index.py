@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Concatenate, ParamSpec, Self, TypeVar
 from saidwhen.api import manage
 from saidwhen.api.collection import Collection
 from saidwhen.api.copy import copy
+from saidwhen.api.count import count, count_list
 from saidwhen.api.detect import detect
-from saidwhen.api.load import load, load_words
-from saidwhen.api.search import count, explain, rank, search
+from saidwhen.api.load import load, load_words, watch
+from saidwhen.api.search import explain, rank, search, search_list, stream
 from saidwhen.api.train import train
+from saidwhen.api.verdicts import alias, alias_list, mark, remove_alias, remove_mark, verdicts
 from saidwhen.audio.clips import clip
 from saidwhen.audio.transcribing import transcribe
 from saidwhen.kibana.install import install_kibana
@@ -64,14 +66,25 @@ class Index:
 
     load = _method(load)
     load_words = _method(load_words)
+    watch = _method(watch)  # type: ignore[arg-type]
     transcribe = _method(transcribe)
 
     search = _method(search)
     explain = _method(explain)
+    search_list = _method(search_list)
+    stream = _method(stream)
     count = _method(count)
+    count_list = _method(count_list)
     rank = _method(rank)
     detect = _method(detect)
     train = _method(train)
+
+    alias = _method(alias)
+    alias_list = _method(alias_list)
+    mark = _method(mark)
+    verdicts = _method(verdicts)
+    remove_alias = _method(remove_alias)
+    remove_mark = _method(remove_mark)
 
     clip = _method(clip)
     serve = _method(serve)

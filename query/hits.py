@@ -10,18 +10,13 @@ from saidwhen.query.phrase import Match
 
 #: Units of context on either side.
 CONTEXT = 6
+_PUNCTUATION = "\"'.,;:!?()[]…-–—“”„‘«»¿¡。、，！？"
 
 
 def to_hit(match: Match, accepted: bool) -> Hit:
-    """Return a match as users see it. Tokens are shown whole, also where only a part of one matched."""
+    """Return a match as users see it, but for what `Descriptions` adds."""
     passage, path = match.passage, match.passage.path
-    low, high = match.rows or _heard_rows(match)
-    flags = path.flags.tolist()
-    while 0 < low < high and flags[low] & CONTINUES:
-        low -= 1
-    while low < high < len(flags) and flags[high] & CONTINUES:
-        high += 1
-    nearest = flags[min(low, len(flags) - 1)] if flags else 0
+    low, high = heard_rows(match)
     return Hit(
         recording=passage.recording,
         channel=passage.channel,
@@ -34,12 +29,34 @@ def to_hit(match: Match, accepted: bool) -> Hit:
         before=path.text(low - CONTEXT, low),
         after=path.text(high, high + CONTEXT),
         speaker=match.spoken_by() or None,
-        timing=timing_of(nearest),
+        timing=timing_of(path.flags.item(min(low, len(path) - 1)) if len(path) else 0),
         why=match.why,
+        transcript=passage.transcript,
+        transcripts=dict(match.transcripts),
     )
 
 
-def _heard_rows(match: Match) -> tuple[int, int]:
+def heard_rows(match: Match) -> tuple[int, int]:
+    """Return the rows of the best path at a match. Tokens are taken whole, also where only a part of one matched."""
+    low, high = match.rows or _overlapping_rows(match)
+    flags = match.passage.path.flags
+    while 0 < low < high and flags.item(low) & CONTINUES:
+        low -= 1
+    while low < high < len(flags) and flags.item(high) & CONTINUES:
+        high += 1
+    return low, high
+
+
+def spelling_of(heard: str) -> str:
+    """Return what was written, in lower case and without the punctuation around its words.
+
+    >>> spelling_of('"Monroe’s  Q3."')
+    "monroe's q3"
+    """
+    return " ".join(filter(None, (word.strip(_PUNCTUATION) for word in heard.lower().replace("’", "'").split())))
+
+
+def _overlapping_rows(match: Match) -> tuple[int, int]:
     """Return the rows of the best path that lie mostly in a match, or that take up much of it."""
     path = match.passage.path
     overlap = np.minimum(path.end, match.end) - np.maximum(path.start, match.start)

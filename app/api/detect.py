@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from saidwhen.core.errors import OptionError
+from saidwhen.export import FORMATS, Row, save_rows
 
 if TYPE_CHECKING:
     from saidwhen.api.collection import Collection
     from saidwhen.evaluation.nist.kwslist import Kwslist
     from saidwhen.query.context import Context
     from saidwhen.query.filters import Where
+
+DETECTION_COLUMNS = ("term", "recording", "channel", "start", "end", "score", "accepted")
 
 
 def detect(
@@ -37,10 +40,12 @@ def detect(
 ) -> Kwslist:
     """Find each term of a file (a NIST kwlist, or a term on each line) or of a list, and decide on every hit.
 
-    The result has the `hits` by term id, best first, and `warnings`; `output` gets it as a NIST kwslist. Only hits
-    within the `ecf` are kept. `decision` is `twv`, where a false alarm costs `beta`; `distribution`, where it costs
-    `alpha` misses; or `global`, which a `threshold` implies: a number, or one for each source type with "" for the
-    rest. With `rescale`, scores are moved so that 0.5 decides for every term. `progress` is told the terms done and
+    The result has the `hits` by term id, best first, and `warnings`; `output` gets it as a NIST kwslist, or as
+    rows if its name ends in .csv, .xlsx, .jsonl or .json. For a watch-list, use `search_list`.
+
+    Only hits within the `ecf` are kept. `decision` is `twv`, where a false alarm costs `beta`; `distribution`, where it
+    costs `alpha` misses; or `global`, which a `threshold` implies: a number, or one for each source type with "" for
+    the rest. With `rescale`, scores are moved so that 0.5 decides for every term. `progress` is told the terms done and
     their number.
     """
     from saidwhen.core.textio.atomic_write import check_destination, save
@@ -48,10 +53,10 @@ def detect(
     from saidwhen.evaluation.kws.spotter import Spotter
     from saidwhen.evaluation.nist.ecf import read_ecf
     from saidwhen.evaluation.nist.kwlist import terms_of
-    from saidwhen.query.methods import method_named
+    from saidwhen.query.corrected_methods import user_method
     from saidwhen.scoring.thresholds import SOURCE_THRESHOLDS, Rule
 
-    finder = method_named(method, options)
+    finder = user_method(method, options)
     if threshold is not None and decision not in (None, "global"):
         raise OptionError(f"a threshold is for the decision global, not {decision}: drop one or the other")
     if min_score is not None and not min_score >= 0:
@@ -72,6 +77,13 @@ def detect(
 
     found = collection.read(work, where)
     result = replace(found, system=f"saidwhen {method}", warnings=warnings + found.warnings)
-    if output is not None:
+    if output is not None and (form := FORMATS.get(Path(output).suffix.lower())):
+        save_rows(detection_rows(result), DETECTION_COLUMNS, output, form)
+    elif output is not None:
         save(Path(output), "".join(result.lines()).encode())
     return result
+
+
+def detection_rows(result: Kwslist) -> Iterator[Row]:
+    """Yield a row for each hit of each term."""
+    return (dict(zip(DETECTION_COLUMNS, (term, *hit))) for term, hits in result.hits.items() for hit in hits)

@@ -40,7 +40,7 @@ def evaluate(
     """
     from saidwhen.core.textio.atomic_write import check_destination, save
     from saidwhen.core.textio.xml import noting
-    from saidwhen.evaluation import plots
+    from saidwhen.evaluation import pictures, plots
     from saidwhen.evaluation.inputs import read_reference, read_result
     from saidwhen.evaluation.nist.ecf import read_ecf
     from saidwhen.evaluation.nist.kwlist import terms_of
@@ -52,7 +52,7 @@ def evaluate(
     from saidwhen.language.language_codes import language_code
 
     if plot is not None:
-        plots.kind_of(Path(plot))
+        pictures.kind_of(Path(plot))
         check_destination(Path(plot), (result, reference, terms, ecf))
     warnings: list[str] = []
     options = ReadOptions(segments=segments, symbols=symbols, language=language, encoding=encoding)
@@ -76,5 +76,5 @@ def evaluate(
         evaluation = report_detections(found.hits, said, term_list, extent, groups, document_of, tolerance)
     evaluation.warnings[:0] = warnings
     if plot is not None:
-        save(Path(plot), plots.draw(evaluation, plots.kind_of(Path(plot))))
+        save(Path(plot), plots.draw(evaluation, pictures.kind_of(Path(plot))))
     return evaluation

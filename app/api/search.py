@@ -1,21 +1,41 @@
-"""Asking an index: when, how often, and in which recordings."""
+"""Asking an index when something was said, and which recordings are about it."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
+from saidwhen.api.queries import Queries, listed_queries
 from saidwhen.core.errors import OptionError
 from saidwhen.core.reports import Explanation
-from saidwhen.core.results import Count, Hit, Ranked
-from saidwhen.query.context import Context
-from saidwhen.query.filters import Where
-from saidwhen.query.methods import method_named
+from saidwhen.core.results import Hits, Ranked, Results
 
 if TYPE_CHECKING:
     from saidwhen.api.collection import Collection
+    from saidwhen.query.context import Context
+    from saidwhen.query.filters import Where
+    from saidwhen.query.grammar.syntax import Expression
+    from saidwhen.query.listing import Listing
 
 Options = Mapping[str, object] | None
+Spellings = str | Iterable[str] | None
+
+
+class SearchOptions(TypedDict, total=False):
+    """The keywords of `search`, but for `limit`, that the other ways to search share with it."""
+
+    method: str
+    min_score: float | None
+    where: Where
+    options: Options
+    sort: str
+    reverse: bool
+    offset: int
+    total: bool
+    heard: Spellings
+    include: Spellings
+    exclude: Spellings
 
 
 def search(
@@ -27,79 +47,165 @@ def search(
     min_score: float | None = None,
     where: Where = None,
     options: Options = None,
-) -> list[Hit]:
-    """Return when a query was said, the best hits first; with a limit of 0, all of them.
+    sort: str = "score",
+    reverse: bool = False,
+    offset: int = 0,
+    total: bool = False,
+    heard: Spellings = None,
+    include: Spellings = None,
+    exclude: Spellings = None,
+) -> Hits:
+    """Return a list of when a query was said, the best hits first; with a limit of 0, all of them.
 
     `where` filters by recording, channel, speaker or metadata, as in `{"speaker": "agent", "date>=": "2024-03"}`.
-    `options` are those of the method.
+    `options` are those of the method. `sort` may also be "time", a field of a hit or a key of metadata; then, and in
+    `reverse`, the accepted hits still come before the others. `offset` hits are skipped.
+
+    The list has `notices`, and a `total` of accepted hits. Where the list is cut, that is only "at least" so many,
+    unless `total` asks to count on. Of the spellings that were heard, `heard` keeps only some, `include` accepts
+    some and `exclude` leaves some out, for this search alone.
     """
-    return _search(collection, query, method, limit, min_score, where, options, explain=False).hits
+    wanted = SearchOptions(
+        method=method,
+        min_score=min_score,
+        where=where,
+        options=options,
+        sort=sort,
+        reverse=reverse,
+        offset=offset,
+        total=total,
+        heard=heard,
+        include=include,
+        exclude=exclude,
+    )
+    return _in_memory(stream(collection, query, limit=limit, **wanted))
+
+
+def search_list(
+    collection: Collection,
+    queries: Queries,
+    *,
+    limit: int | None = None,
+    encoding: str | None = None,
+    **wanted: Unpack[SearchOptions],
+) -> Hits:
+    """Return the hits of each query in a file (text, CSV or xlsx) or a list: all of them, or `limit` for each.
+
+    Each hit names its `query`. The other keywords are those of `search`.
+    """
+    parsed, warnings = listed_queries(queries, encoding)
+    hits = _in_memory(_listing(collection, parsed, limit, None, **wanted))
+    hits.notices[:0] = warnings
+    return hits
+
+
+def stream(
+    collection: Collection,
+    query: str | os.PathLike[str] | Iterable[str],
+    *,
+    limit: int | None = None,
+    encoding: str | None = None,
+    **wanted: Unpack[SearchOptions],
+) -> Listing:
+    """Return the hits of a query, or of a list or a `Path` of them, to iterate over in bounded memory.
+
+    The keywords are those of `search`, but all hits are given unless limited. The search is over when this returns,
+    and a large answer waits in a temporary file: use the result in a `with`. It has a `total` and `notices`.
+    """
+    from saidwhen.query.grammar.syntax import parse
+
+    parsed, warnings = ([(query, parse(query))], []) if isinstance(query, str) else listed_queries(query, encoding)
+    found = _listing(collection, parsed, limit, None, **wanted)
+    found.notices[:0] = warnings
+    return found
 
 
 def explain(
-    collection: Collection,
-    query: str,
-    *,
-    method: str = "auto",
-    limit: int | None = 20,
-    min_score: float | None = None,
-    where: Where = None,
-    options: Options = None,
+    collection: Collection, query: str, *, limit: int | None = 20, **wanted: Unpack[SearchOptions]
 ) -> Explanation:
-    """Search, and also return the plan, the requests to the store, and why each hit has its score."""
-    return _search(collection, query, method, limit, min_score, where, options, explain=True)
-
-
-def count(
-    collection: Collection,
-    query: str,
-    *,
-    by: str | None = None,
-    method: str = "lattice",
-    where: Where = None,
-    options: Options = None,
-) -> list[Count]:
-    """Return how often a query is expected to have been said: in all, or by recording, utterance, speaker or a key."""
-    from saidwhen.query import counting
+    """Do as `search` does, and also return the plan, the requests to the store, and why each hit has its score."""
     from saidwhen.query.grammar.syntax import parse
 
-    chosen, expression = method_named(method, options), parse(query)
-    return collection.read(lambda context: counting.count(context, chosen, expression, by), where)
+    explanation = Explanation(Hits(), [], [])
+    hits = _in_memory(_listing(collection, [(query, parse(query))], limit, explanation, **wanted))
+    return explanation._replace(hits=hits)
 
 
 def rank(
     collection: Collection, words: str, *, model: str | None = None, limit: int | None = 20, where: Where = None
-) -> list[Ranked]:
+) -> Results[Ranked]:
     """Return recordings by their relevance to some words, each with its best moments."""
     from saidwhen.query import ranking
+    from saidwhen.query.descriptions import describe
 
     most = _most(limit)
-    return collection.read(lambda context: ranking.rank(context, words, model or ranking.DEFAULT_MODEL, most), where)
+
+    def work(context: Context) -> Results[Ranked]:
+        ranked = ranking.rank(context, words, model or ranking.DEFAULT_MODEL, most)
+        describe(context.snapshot, [hit for each in ranked for hit in each.moments], words)
+        return Results(ranked, context.notices)
+
+    return collection.read(work, where)
 
 
-def _search(
+def _listing(
     collection: Collection,
-    query: str,
-    method: str,
+    queries: Sequence[tuple[str, Expression]],
     limit: int | None,
-    min_score: float | None,
-    where: Where,
-    options: Options,
-    explain: bool,
-) -> Explanation:
-    from saidwhen.query.grammar.expressions import hit_of, matches
-    from saidwhen.query.grammar.syntax import parse
+    explanation: Explanation | None,
+    *,
+    method: str = "auto",
+    min_score: float | None = None,
+    where: Where = None,
+    options: Options = None,
+    sort: str = "score",
+    reverse: bool = False,
+    offset: int = 0,
+    total: bool = False,
+    heard: Spellings = None,
+    include: Spellings = None,
+    exclude: Spellings = None,
+) -> Listing:
+    """Search for some queries, and fill in the plan and the requests of an explanation if there is one."""
+    from saidwhen.query.corrected_methods import user_method
+    from saidwhen.query.listing import Selection, listing, require_sort_key
 
-    chosen, expression, most = method_named(method, options), parse(query), _most(limit)
+    chosen = user_method(method, options)
     if min_score is not None and not min_score >= 0:
         raise OptionError(f"--min-score is a number from 0 up, not {min_score!r}")
+    if not (isinstance(offset, int) and 0 <= offset < 2**30):
+        raise OptionError(f"--offset is the number of hits to skip, from 0 up, not {offset!r}")
+    selection = Selection(
+        limit=_most(limit),
+        offset=offset,
+        sort=sort.casefold(),
+        reverse=reverse,
+        min_score=min_score or 0.0,
+        heard=None if heard is None else _spellings(heard),
+        include=_spellings(include),
+        exclude=_spellings(exclude),
+        total=total,
+    )
 
-    def work(context: Context) -> Explanation:
-        found = matches(context, chosen, expression, most)
-        hits = [hit_of(chosen, match) for match in found if match.score >= (min_score or 0)]
-        return Explanation(hits, context.plan, list(context.snapshot.requests or ()))
+    def work(context: Context) -> Listing:
+        require_sort_key(context, selection.sort)
+        found = listing(context, chosen, queries, selection)
+        if explanation is not None:
+            explanation.plan[:], explanation.requests[:] = context.plan, context.snapshot.requests or ()
+        return found
 
-    return collection.read(work, where, explain=explain)
+    return collection.read(work, where, explain=explanation is not None)
+
+
+def _in_memory(found: Listing) -> Hits:
+    with found:
+        return Hits(found, found.notices, found.total)
+
+
+def _spellings(texts: Spellings) -> frozenset[str]:
+    from saidwhen.query.hits import spelling_of
+
+    return frozenset(map(spelling_of, [texts] if isinstance(texts, str) else texts or ()))
 
 
 def _most(limit: int | None) -> int | None:

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+from saidwhen.api.detect import DETECTION_COLUMNS, detection_rows
 from saidwhen.cli.options import (
+    Encoding,
     Form,
     IndexName,
     MethodName,
@@ -22,9 +24,7 @@ from saidwhen.cli.output import counted, print_rows, progress_bar, say, warn
 from saidwhen.core.errors import OptionError
 
 Ecf = Annotated[str | None, typer.Option("--ecf", metavar="FILE", help="NIST's list of the speech that counts.")]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The files' encoding, if it is guessed wrong.")]
 
-_HIT_COLUMNS = ("term", "recording", "channel", "start", "end", "score", "accepted")
 #: A row of measures is too wide for a terminal, so a new table begins at each of these.
 _TABLE_BREAKS = ("precision", "map", "substitution_share")
 
@@ -34,7 +34,13 @@ def detect(
     store: Store = None,
     index: IndexName = None,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Where the kwslist goes. Else it is printed.")
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Where the kwslist goes, or rows if it ends in .csv, .xlsx or .jsonl.",
+        ),
     ] = None,
     ecf: Ecf = None,
     method: MethodName = "auto",
@@ -55,7 +61,10 @@ def detect(
     encoding: Encoding = None,
     form: Annotated[Form | None, typer.Option("--print", "-p", help="Print the hits as rows, not as XML.")] = None,
 ) -> None:
-    """Find every term of a list, and write the hits with a yes or no each as a NIST kwslist."""
+    """Find every term of a list, and write the hits with a yes or no each as a NIST kwslist.
+
+    Its decisions suit NIST's measure. For a watch-list, use 'saidwhen search --file'.
+    """
     output = None if output == "-" else output
     with opened(store, index) as collection, progress_bar("Detecting") as progress:
         found = collection.detect(
@@ -78,13 +87,18 @@ def detect(
         warn(warning)
     hits = [(term, hit) for term, listed in found.hits.items() for hit in listed]
     if form is not None:
-        print_rows((dict(zip(_HIT_COLUMNS, (term, *hit))) for term, hit in hits), form, _HIT_COLUMNS)
+        print_rows(detection_rows(found), form, DETECTION_COLUMNS)
     elif output is None:
         sys.stdout.writelines(found.lines())
     summary = f"{counted(len(hits), 'hit')} of {counted(len(found.hits), 'term')}"
     say(
         f"{summary}, {sum(hit.accepted for _, hit in hits):,} accepted" + (f", written to {output}." if output else ".")
     )
+    if doubtful := sum(hit.accepted and hit.score < 0.5 for _, hit in hits if method == "auto" and not threshold):
+        say(
+            f"{doubtful:,} of those accepted {'is' if doubtful == 1 else 'are'} more likely wrong than right, as "
+            "NIST's measure rewards that for rare terms. For a watch-list, use 'saidwhen search --file'."
+        )
 
 
 def evaluate(

@@ -20,6 +20,7 @@ from saidwhen.core.errors import OptionError, SaidwhenError
 _MODULES = {
     "load": ("load", "inspect"),
     "search": ("search", "count", "rank"),
+    "verdicts": ("alias", "mark"),
     "demo": ("demo",),
     "transcribe": ("transcribe",),
     "clip": ("clip",),

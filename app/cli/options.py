@@ -20,6 +20,7 @@ class Form(StrEnum):
     table = "table"
     jsonl = "jsonl"
     csv = "csv"
+    json = "json"
 
 
 Store = Annotated[
@@ -57,6 +58,7 @@ Where = Annotated[
         help="Only this recording, channel, speaker or metadata, such as date>=2024-03; may be repeated.",
     ),
 ]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The files' encoding, if it is guessed wrong.")]
 Shards = Annotated[int | None, typer.Option(min=1, metavar="N", help="Shards of a new index in Elasticsearch.")]
 Replicas = Annotated[int | None, typer.Option(min=0, metavar="N", help="Replicas of a new index in Elasticsearch.")]
 

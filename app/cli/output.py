@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from saidwhen.cli.options import Form
-from saidwhen.export import Row, cell_text, csv_lines, json_lines, printable
+from saidwhen.export import Row, cell_text, printable, text_lines
 
 _NUMERIC = re.compile(r"[-~]?[\d,.:]*%?")
 _STYLES = {"bold": 1, "dim": 2}
@@ -40,7 +40,7 @@ def complain(error: object) -> None:
 def print_rows(rows: Iterable[Row], form: Form, columns: Sequence[str] = ()) -> None:
     """Print rows with the same keys. `columns` gives CSV its header even if there are no rows."""
     if form is not Form.table:
-        sys.stdout.writelines(json_lines(rows) if form is Form.jsonl else csv_lines(rows, columns))
+        sys.stdout.writelines(text_lines(rows, form, columns))
     elif listed := list(rows):
         for line in table_lines(list(listed[0]), [[cell_text(value) for value in row.values()] for row in listed]):
             print(line)

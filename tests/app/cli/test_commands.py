@@ -34,7 +34,8 @@ def test_from_load_to_drop(where, tmp_path):
     assert "narrowed to 1 passages" in explained
     assert "income" in explained.partition("Requests:")[2].partition("recording  ")[0]
     assert run("search", "net", "--method", "best", "--min-score", "0.95", *where) == (0, "", "No hits.\n")
-    assert run("count", "net", "-p", "jsonl", *where).rows == [{"key": "all", "expected": 1.8}]
+    [counted] = run("count", "net", "-p", "jsonl", *where).rows
+    assert list(counted.items())[:3] == [("key", "all"), ("expected", 1.8), ("accepted", 2)]
     assert [row["recording"] for row in run("rank", "loss", "-p", "jsonl", *where).rows] == ["b"]
     assert run("info", "-p", "jsonl", *where).rows[0]["words"] == 7
     assert run("check", *where).status == 0
