@@ -43,6 +43,7 @@ class Index:
 
     The store and the name default to `SAIDWHEN_STORE` and `SAIDWHEN_INDEX`, or else to "saidwhen.db" and "speech".
     Nothing is created before the first load, which is when `shards` and `replicas` count. Threads may share an index.
+    Without `derived_phones`, a new index in Elasticsearch gets no documents for the phones that come from words.
     """
 
     def __init__(
@@ -52,11 +53,12 @@ class Index:
         *,
         shards: int | None = None,
         replicas: int | None = None,
+        derived_phones: bool = True,
     ) -> None:
         if store is None:
             store = os.environ.get("SAIDWHEN_STORE") or "saidwhen.db"
         self.name = (os.environ.get("SAIDWHEN_INDEX") or "speech") if name is None else name
-        self._collection = Collection(store, self.name, shards=shards, replicas=replicas)
+        self._collection = Collection(store, self.name, shards=shards, replicas=replicas, derived_phones=derived_phones)
         self._store, self._read = self._collection.store, self._collection.read
 
     @property
@@ -91,6 +93,9 @@ class Index:
     kibana = _method(install_kibana)
 
     list = _method(manage.list_recordings)
+    transcripts = _method(manage.list_transcripts)
+    upgrade = _method(manage.upgrade)
+    occurrences = _method(manage.occurrences)
     info = _method(manage.info)
     remove = _method(manage.remove)
     drop = _method(manage.drop)

@@ -28,7 +28,7 @@ _MODULES = {
     "kibana": ("kibana",),
     "evaluate": ("detect", "evaluate"),
     "train": ("train",),
-    "manage": ("list", "info", "remove", "drop", "copy", "check"),
+    "manage": ("list", "info", "remove", "drop", "copy", "check", "upgrade"),
     "local": ("local",),
 }
 

@@ -61,13 +61,26 @@ Where = Annotated[
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The files' encoding, if it is guessed wrong.")]
 Shards = Annotated[int | None, typer.Option(min=1, metavar="N", help="Shards of a new index in Elasticsearch.")]
 Replicas = Annotated[int | None, typer.Option(min=0, metavar="N", help="Replicas of a new index in Elasticsearch.")]
+NoDerivedPhones = Annotated[
+    bool,
+    typer.Option(
+        "--no-derived-phones",
+        help="In a new index in Elasticsearch, leave out the documents of phones that come from words.",
+    ),
+]
 
 
-def opened(store: str | None, name: str | None, shards: int | None = None, replicas: int | None = None) -> Index:
+def opened(
+    store: str | None,
+    name: str | None,
+    shards: int | None = None,
+    replicas: int | None = None,
+    no_derived_phones: bool = False,
+) -> Index:
     """Return the index that the options name."""
     from saidwhen.index import Index
 
-    return Index(store, name, shards=shards, replicas=replicas)
+    return Index(store, name, shards=shards, replicas=replicas, derived_phones=not no_derived_phones)
 
 
 def pairs(texts: Iterable[str] | None, option: str = "--option") -> dict[str, str]:
