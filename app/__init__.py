@@ -71,7 +71,13 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'saidwhen' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"saidwhen.{_MODULES.get(name, 'core.errors')}"), name)
+    value = getattr(importlib.import_module(f"saidwhen.{_MODULES.get(name, 'core.errors')}"), name)
+    if name.islower():  # a function
+        from saidwhen.wording import reworded
+
+        value = reworded(value)
+    globals()[name] = value
+    return value
 
 
 def __dir__() -> list[str]:

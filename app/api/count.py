@@ -1,4 +1,7 @@
-"""Asking an index how often: in all, by group, by spelling and over time."""
+"""Asking an index how often: in all, by group, by spelling and over time.
+
+`Index` has a method for each operation, which describes its keywords.
+"""
 
 from __future__ import annotations
 
@@ -31,16 +34,7 @@ def count(
     compare: bool = False,
     plot: str | os.PathLike[str] | None = None,
 ) -> Results[Count]:
-    """Return how often a query was said: in all, or by one or more keys.
-
-    A key is one of a filter, "heard" for the spelling, or a period ("day", "week", "month", "quarter" or "year") of
-    the metadata's `date`; "KEY:month" takes the dates of another key. Time and several keys come in their natural
-    order and all else greatest first, unless `sort` is "key" or "expected".
-
-    With no `method`, the exact words are counted, with the index's aliases and marks; spellings are found by `auto`.
-    Then `compare` adds a notice if a search by sound accepts more. `exact` counts accepted hits even where that takes
-    long. `plot` draws the counts in a .png, .svg or .pdf.
-    """
+    """Return how often a query was said: in all, or by one or more keys."""
     from saidwhen.query.grammar.syntax import parse
 
     return _count(collection, [(query, parse(query))], by, method, where, options, sort, exact, compare, plot)

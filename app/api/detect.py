@@ -1,4 +1,7 @@
-"""Term detection: every hit of each term in a list, with a yes or a no."""
+"""Term detection: every hit of each term in a list, with a yes or a no.
+
+`Index` has a method for each operation, which describes its keywords.
+"""
 
 from __future__ import annotations
 
@@ -38,16 +41,7 @@ def detect(
     encoding: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Kwslist:
-    """Find each term of a file (a NIST kwlist, or a term on each line) or of a list, and decide on every hit.
-
-    The result has the `hits` by term id, best first, and `warnings`; `output` gets it as a NIST kwslist, or as
-    rows if its name ends in .csv, .xlsx, .jsonl or .json. For a watch-list, use `search_list`.
-
-    Only hits within the `ecf` are kept. `decision` is `twv`, where a false alarm costs `beta`; `distribution`, where it
-    costs `alpha` misses; or `global`, which a `threshold` implies: a number, or one for each source type with "" for
-    the rest. With `rescale`, scores are moved so that 0.5 decides for every term. `progress` is told the terms done and
-    their number.
-    """
+    """Find each term of a file (a NIST kwlist, or a term on each line) or of a list, and decide on every hit."""
     from saidwhen.core.textio.atomic_write import check_destination, save
     from saidwhen.core.textio.xml import noting
     from saidwhen.evaluation.kws.spotter import Spotter

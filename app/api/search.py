@@ -1,4 +1,7 @@
-"""Asking an index when something was said, and which recordings are about it."""
+"""Asking an index when something was said, and which recordings are about it.
+
+`Index` has a method for each operation, which describes its keywords.
+"""
 
 from __future__ import annotations
 
@@ -55,16 +58,7 @@ def search(
     include: Spellings = None,
     exclude: Spellings = None,
 ) -> Hits:
-    """Return a list of when a query was said, the best hits first; with a limit of 0, all of them.
-
-    `where` filters by recording, channel, speaker or metadata, as in `{"speaker": "agent", "date>=": "2024-03"}`.
-    `options` are those of the method. `sort` may also be "time", a field of a hit or a key of metadata; then, and in
-    `reverse`, the accepted hits still come before the others. `offset` hits are skipped.
-
-    The list has `notices`, and a `total` of accepted hits. Where the list is cut, that is only "at least" so many,
-    unless `total` asks to count on. Of the spellings that were heard, `heard` keeps only some, `include` accepts
-    some and `exclude` leaves some out, for this search alone.
-    """
+    """Return a list of when a query was said, the best hits first; with a limit of 0, all of them."""
     wanted = SearchOptions(
         method=method,
         min_score=min_score,
@@ -89,10 +83,7 @@ def search_list(
     encoding: str | None = None,
     **wanted: Unpack[SearchOptions],
 ) -> Hits:
-    """Return the hits of each query in a file (text, CSV or xlsx) or a list: all of them, or `limit` for each.
-
-    Each hit names its `query`. The other keywords are those of `search`.
-    """
+    """Return the hits of each query in a file (text, CSV or xlsx) or a list: all of them, or `limit` for each."""
     parsed, warnings = listed_queries(queries, encoding)
     hits = _in_memory(_listing(collection, parsed, limit, None, **wanted))
     hits.notices[:0] = warnings
@@ -107,11 +98,7 @@ def stream(
     encoding: str | None = None,
     **wanted: Unpack[SearchOptions],
 ) -> Listing:
-    """Return the hits of a query, or of a list or a `Path` of them, to iterate over in bounded memory.
-
-    The keywords are those of `search`, but all hits are given unless limited. The search is over when this returns,
-    and a large answer waits in a temporary file: use the result in a `with`. It has a `total` and `notices`.
-    """
+    """Return the hits of a query, or of a list or a `Path` of them, to iterate over in bounded memory."""
     from saidwhen.query.grammar.syntax import parse
 
     parsed, warnings = ([(query, parse(query))], []) if isinstance(query, str) else listed_queries(query, encoding)

@@ -1,4 +1,7 @@
-"""Corrections that are stored with an index: aliases for spellings, and marks on single hits."""
+"""Corrections that are stored with an index: aliases for spellings, and marks on single hits.
+
+`Index` has a method for each operation, which describes its keywords.
+"""
 
 from __future__ import annotations
 
@@ -25,11 +28,7 @@ TIME_TOLERANCE = 1.0
 
 
 def alias(collection: Collection, term: str, *heard: str, never: bool = False, where: Where = None) -> Results[Verdict]:
-    """Say that wherever the recogniser wrote one of some spellings, the term was said; with `never`, that it was not.
-
-    This holds for the default method, also inside longer phrases, in the recordings that pass `where` now or later.
-    Of two verdicts on one hit the later wins. Return the new aliases.
-    """
+    """Say that some spellings in the transcripts stand for a term; with `never`, that they do not."""
     if not heard:
         raise OptionError(f"an alias needs a spelling: give what the recogniser wrote for {term!r}")
     return _add_aliases(collection, [Verdict(term, each, never, _filters(where)) for each in heard], None)
@@ -43,10 +42,7 @@ def alias_list(
     where: Where = None,
     encoding: str | None = None,
 ) -> Results[Verdict]:
-    """Add the aliases in a file (text, CSV or xlsx), all or none, and return them.
-
-    A row is a term and its spellings; or the columns are named `term`, `heard`, and perhaps `never` and `where`.
-    """
+    """Add the aliases in a file (text, CSV or xlsx), all or none, and return them."""
     from saidwhen.evaluation.alias_files import read_aliases
 
     warnings: list[str] = []
@@ -70,11 +66,7 @@ def mark(
     channel: str | None = None,
     never: bool = False,
 ) -> Verdict:
-    """Say that the term was said at a time in a recording; with `never`, that it was not. Return the mark.
-
-    The mark is put on the term's hit at that time, or where there is none on the word there. With an `end`, it is put
-    on just that stretch.
-    """
+    """Say that the term was said at a time in a recording; with `never`, that it was not. Return the mark."""
     if not (0 <= time < 2**31 / 1000 and (end is None or time <= end < 2**31 / 1000)):
         raise OptionError("a mark's time is in seconds from the start of the recording, and its end comes after it")
     wanted = Verdict(" ".join(term.split()), "", never, (), recording, channel, time, end)

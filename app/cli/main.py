@@ -15,6 +15,7 @@ import typer
 from saidwhen import __version__
 from saidwhen.cli.output import complain, say
 from saidwhen.core.errors import OptionError, SaidwhenError
+from saidwhen.wording import command_line
 
 #: The commands of each module. Only the module of the command that is run is imported.
 _MODULES = {
@@ -56,7 +57,8 @@ def application(command: str | None = None) -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Run a command, and return its exit status: 0 if done, 1 if it failed, 2 for wrong usage."""
     try:
-        application(arguments[0] if arguments else None)(list(arguments), prog_name="saidwhen")
+        with command_line():
+            application(arguments[0] if arguments else None)(list(arguments), prog_name="saidwhen")
     except SystemExit as stop:
         return int(stop.code or 0)
     except SaidwhenError as error:

@@ -32,7 +32,7 @@ def test_a_copy_has_the_same_hits_and_overwrites_only_when_told(index, tmp_path)
         assert index.info().models == ("notes",)
 
         source.load_words("a", timed("blue fox"), replace=True)
-        with pytest.raises(saidwhen.ConflictError, match="--replace"):
+        with pytest.raises(saidwhen.ConflictError, match="replace=True"):
             source.copy(index)
         assert (source.copy(index, replace=True), said(index, "red")) == (1, ["b"])
         with pytest.raises(saidwhen.OptionError, match="itself"):

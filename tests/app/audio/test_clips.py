@@ -54,7 +54,7 @@ def test_nothing_is_overwritten_unasked_and_the_recording_never(local, tmp_path)
     first, second = (clip.file for clip in local.clip("refund", output=tmp_path / "clips", **CALL).clips)
     first.unlink()
     second.write_text("mine")
-    with pytest.raises(SaidwhenError, match="--overwrite"):
+    with pytest.raises(SaidwhenError, match="overwrite=True"):
         local.clip("refund", output=tmp_path / "clips", **CALL)
     assert (first.exists(), second.read_text()) == (False, "mine")
     assert len(local.clip("refund", output=tmp_path / "clips", overwrite=True, **CALL).clips) == 2
@@ -78,5 +78,5 @@ def test_audio_that_is_gone_is_named_once(local, tmp_path):
 
 @pytest.mark.parametrize("padding", [-1, float("nan"), 1e9])
 def test_senseless_padding(local, padding):
-    with pytest.raises(OptionError, match="--padding"):
+    with pytest.raises(OptionError, match="`padding`"):
         local.clip("refund", padding=padding)

@@ -124,7 +124,7 @@ def test_files_of_one_name_stay_apart_in_one_run_or_two(local, tones, tmp_path):
 def test_a_recording_from_elsewhere_is_kept_unless_replaced(local, tones, tmp_path):
     local.load_words("a", words("mine"))
     (error,) = local.transcribe(write_wav(tmp_path / "a.wav", rising_tones(1))).refused
-    assert ("--replace" in str(error), tones.heard, found(local, "mine")) == (True, [], [("a", 0)])
+    assert ("replace=True" in str(error), tones.heard, found(local, "mine")) == (True, [], [("a", 0)])
     local.transcribe("a.wav", replace=True)
     assert (found(local), found(local, "mine")) == ([("a", 0)], [])
 
@@ -162,7 +162,7 @@ def test_bad_and_silent_files_are_named_and_the_rest_is_done(local, tones, tmp_p
 
 
 def test_an_output_that_cannot_be_written_stops_the_run(local, tones, tmp_path):
-    with pytest.raises(SaidwhenError, match="choose another --output"):
+    with pytest.raises(SaidwhenError, match="choose another `output`"):
         local.transcribe(write_wav(tmp_path / "a.wav", rising_tones(1)), output="a.wav")
 
 

@@ -38,7 +38,7 @@ def test_a_made_up_token_is_in_the_address_and_opens_the_page(empty):
 
 
 def test_a_port_in_use_or_out_of_range_is_named(empty):
-    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(SaidwhenError, match=r"in use.*--port"):
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(SaidwhenError, match=r"in use.*port"):
         empty.serve(port=taken.getsockname()[1])
     with pytest.raises(OptionError, match="no port 70000"):
         empty.serve(port=70_000)

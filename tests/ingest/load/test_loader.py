@@ -32,7 +32,7 @@ def test_an_unchanged_file_does_nothing_and_a_changed_one_needs_replace(index, t
     write(path, ctm(c="new", a="blue fox"))
     [error] = index.load(path).refused
     assert isinstance(error, saidwhen.ConflictError)
-    assert "--replace" in str(error)
+    assert "replace=True" in str(error)
     assert names(index) == ["a", "b"]
     assert not index.load(path, replace=True).refused
     assert (said(index, "red"), said(index, "blue"), names(index)) == (["b"], ["a"], ["a", "b", "c"])

@@ -24,7 +24,7 @@ def test_a_named_transcript_is_added_and_replaced_by_itself(index, tmp_path):
     index.load(write(tmp_path / "first.ctm", ctm(a="red fox")), meta={"team": "red"})
     second = write(tmp_path / "second.ctm", ctm(a="red box"))
     [error] = index.load(second).refused
-    assert "--replace" in str(error) and "--transcript" in str(error)
+    assert "replace=True" in str(error) and "transcript=NAME" in str(error)
     assert index.load(second, transcript="other").files == index.load(second, transcript="other").unchanged == 1
     assert held(index) == {("a", ""): "red fox", ("a", "other"): "red box"}
 

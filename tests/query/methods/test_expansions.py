@@ -91,13 +91,13 @@ def test_a_known_word_is_only_expanded_on_request(index, tmp_path):
 
 def test_confusable_phrases_need_words(index, tmp_path):
     load_ctm(index, tmp_path, spoken("B L AE K F IY T", each=50), unit="phone")
-    with pytest.raises(NotLoadedError, match="saidwhen load"):
+    with pytest.raises(NotLoadedError, match=r"Index\.load"):
         found(index, BLACKFEET, "confusable")
 
 
 def test_particles_do_not_match_inside_other_particles(index, tmp_path):
     load_ctm(index, tmp_path, spoken("kal:0.5 evi 900 sokalevi 900 kalevit"), language=LETTERS)
-    with pytest.raises(NotLoadedError, match="saidwhen train particles"):
+    with pytest.raises(NotLoadedError, match=r"train\('particles'"):
         found(index, "kalevi", "particles")
     pairs = [("", "ka"), ("ka", "le"), ("le", "vi"), ("le", "vit"), ("", "so"), ("so", "ka"), ("vi", ""), ("vit", "")]
     index._store.put_model("particles", Particles(dict.fromkeys(pairs, 50)).to_bytes())
@@ -179,5 +179,5 @@ def test_a_phone_recogniser_alone_can_be_searched(index, tmp_path):
     load_ctm(index, tmp_path, spoken("DH AH B L AE K F IY T", each=50), unit="phone")
     for method in set(SUBWORD) - {"confusable", "fusion"}:
         assert found(index, "black feet", method) == [(100, 450, 1.0)], method
-    with pytest.raises(NotLoadedError, match="saidwhen load"):
+    with pytest.raises(NotLoadedError, match=r"Index\.load"):
         index.train("particles")

@@ -49,7 +49,7 @@ def test_phones_with_no_insertion_are_found_beyond_the_candidates(index, tmp_pat
 
 def test_what_is_missing_or_wrong_is_named(index, tmp_path):
     load_ctm(index, tmp_path, spoken("hello there"))
-    with pytest.raises(NotLoadedError, match="--unit phone"):
+    with pytest.raises(NotLoadedError, match="unit='phone'"):
         found(index, TYPED, "network", source="recogniser")
     with pytest.raises(OptionError, match="all, words, recogniser"):
         found(index, TYPED, "network", source="radio")

@@ -57,7 +57,7 @@ def test_each_listed_pronunciation_counts_in_full_and_once(index, tmp_path):
 
 def test_sources_tell_of_the_same_speech_so_do_not_add_up(index, tmp_path):
     load_ctm(index, tmp_path, spoken("black:0.5 feet 1000 black feet:0.6"))
-    with pytest.raises(NotLoadedError, match="--unit phone"):
+    with pytest.raises(NotLoadedError, match="unit='phone'"):
         found(index, BLACKFEET, "phones", source="recogniser")
     load_ctm(index, tmp_path, spoken("B:0.9 L AE K F IY T 3000 B L AE K F IY T", each=100), unit="phone")
     assert found(index, BLACKFEET, "phones", source="words") == [(0, 800, 0.5), (1800, 2600, 0.6)]
