@@ -6,6 +6,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from saidwhen.core.errors import InputError, NotLoadedError, OptionError, StoreError
@@ -99,6 +100,7 @@ def load(
             _redescribe(collection, describer, options, report)
         return report
     loader = Loader(collection.store, reader, describer, options, report)
+    loader.on_rename = partial(_rename_verdicts, collection)
     loader.load_files(found, jobs, progress)
     if names and not (report.files or report.unchanged or report.refused or report.removed or options.exclude):
         report.refused.append(InputError(", ".join(names[:3]), _NO_SPEECH))
@@ -224,6 +226,12 @@ def _names(paths: Iterable[StrPath | Iterable[StrPath]]) -> list[str]:
 def _sidecars(**options: Any) -> list[str]:
     """Return the files that some options of a load name."""
     return [os.fspath(options[name]) for name in ("segments", "symbols", "lexicon", "meta_file") if options.get(name)]
+
+
+def _rename_verdicts(collection: Collection, names: Mapping[str, str]) -> None:
+    from saidwhen.query.stored_verdicts import rename_recordings
+
+    rename_recordings(collection.store, names)
 
 
 def _redescribe(collection: Collection, describer: Describer, options: LoadOptions, report: LoadReport) -> None:

@@ -5,7 +5,7 @@ from dataclasses import fields
 from enum import StrEnum
 from functools import wraps
 from inspect import Parameter, signature
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
@@ -99,7 +99,7 @@ def load(
     options |= {"transcript": transcript, "replace": replace, "sync": sync, "dry_run": dry_run, "yes": yes}
     with opened(store, index, shards, replicas) as collection:
         if watch:
-            print_reports(cast(Any, collection).watch(*paths or (), **options), collection, dry_run)
+            print_reports(collection.watch(*paths or (), **options), collection, dry_run)
             return
         with progress_bar("Loading") as progress:
             report = collection.load(*paths or (), progress=progress, **options)

@@ -56,8 +56,4 @@ class Holdings:
         return dict(by_source)
 
     def _ask(self, field: str, values: Collection[str], prefix: bool = False) -> list[Piece]:
-        if prefix and values:
-            beginnings = tuple(values)
-            pieces = self._store.read(lambda snapshot: snapshot.pieces())
-            return [piece for piece in pieces if getattr(piece, field).startswith(beginnings)]
-        return self._store.read(lambda snapshot: snapshot.pieces(field, list(values))) if values else []
+        return self._store.read(lambda snapshot: snapshot.pieces(field, list(values), prefix=prefix)) if values else []

@@ -60,8 +60,9 @@ class Loader:
         self._moved: dict[str, Entry] = {}
         self._landed: dict[str, int] = {}
         self._committed_at = time.monotonic()
-        #: The new names of the recordings that followed their files.
-        self.renamed: dict[str, str] = {}
+        #: Is told the new names of recordings that follow their files. That is just before their commit, so if a load
+        #: is killed between the two, the next one finishes the job.
+        self.on_rename: Callable[[dict[str, str]], None] = lambda names: None
 
     def load_files(self, found: Discovery, jobs: int | None, progress: Progress | None) -> None:
         """Load files, in so many processes or else in as many as pay."""
@@ -169,6 +170,10 @@ class Loader:
     def _commit(self) -> None:
         batches, self._ready = self._ready, []
         self._ready_pieces = self._ready_occurrences = 0
+        moved = [self._moved[batch.path] for batch in batches if batch.path in self._moved]
+        names = {entry.moved[0].recording: str(entry.recording) for entry in moved if entry.anonymous}
+        if (renamed := {old: new for old, new in names.items() if old != new}) and not self._options.dry_run:
+            self.on_rename(renamed)
         while not self._options.dry_run:
             try:
                 commit(self._store, batches, self._options.replace)
@@ -200,9 +205,5 @@ class Loader:
         self._describer.finish()
         report = self._report
         report.replaced = [name for name in report.recordings if self._held.own(name)]
-        for entry in self._moved.values():
-            old = entry.moved[0]
-            report.moved.append((old.source, entry.file.source))
-            if entry.anonymous and entry.recording != old.recording:
-                self.renamed[old.recording] = str(entry.recording)
+        report.moved = [(entry.moved[0].source, entry.file.source) for entry in self._moved.values()]
         report.warnings = list(dict.fromkeys(report.warnings))

@@ -6,6 +6,7 @@ import json
 import secrets
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import repeat
 from operator import itemgetter
@@ -14,12 +15,15 @@ from saidwhen.core.catalog import Piece, Total
 from saidwhen.core.packing import Packed
 from saidwhen.core.passage import Passage
 from saidwhen.store.conditions import catalog_terms
-from saidwhen.store.sqlite.layout import documents, piece_row
+from saidwhen.store.sqlite.documents import PASSAGES_AT_ONCE, documents_of
+from saidwhen.store.sqlite.layout import piece_row
 from saidwhen.store.word_counts import Part, WordCounter, counts_of, digest_of
 
 #: The full-text index is given this many passages at a time, and the counts this many rows.
 _DOCUMENTS_AT_ONCE = 20_000
 _TALLIES_AT_ONCE = 300_000
+#: FTS5 writes a segment whenever it holds so many bytes of new terms. At its own 1 MB, merging them doubles its work.
+_PENDING_BYTES = 32 << 20
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,9 @@ class Tables:
         """Create some of the layout's tables or indexes."""
         for name, definition in tables.items():
             self.execute("CREATE " + definition.replace("{}", "{}" + name, 1))
+            if "USING fts5" in definition:
+                with suppress(sqlite3.OperationalError):  # SQLite does not promise to keep this setting.
+                    self.execute(f"INSERT INTO {{}}{name} ({{}}{name}, rank) VALUES ('hashsize', ?)", _PENDING_BYTES)
 
     def drop(self, names: Iterable[str]) -> None:
         """Delete some of the layout's tables."""
@@ -112,6 +119,20 @@ class _IndexRows:
     def __init__(self) -> None:
         self.documents: dict[str, list[tuple[int, str]]] = {}
         self.tallies: list[tuple[str, int, str, int]] = []
+        self._waiting: list[tuple[str, int, Passage]] = []
+
+    def add_passages(self, piece: Piece, passages: Sequence[Passage]) -> None:
+        for number, passage in enumerate(passages, piece.id):
+            self._waiting.append((piece.unit, number, passage))
+            if len(self._waiting) == PASSAGES_AT_ONCE:
+                self.finished()
+
+    def finished(self) -> _IndexRows:
+        """Make the documents of the passages that are waiting, and return these rows."""
+        waiting, self._waiting = self._waiting, []
+        for (unit, number, _), document in zip(waiting, documents_of([passage for *_, passage in waiting])):
+            self.documents.setdefault(unit, []).append((number, document))
+        return self
 
     def is_full(self) -> bool:
         return sum(map(len, self.documents.values())) >= _DOCUMENTS_AT_ONCE or len(self.tallies) >= _TALLIES_AT_ONCE
@@ -124,7 +145,7 @@ class _IndexRows:
 def _index_rows(pieces: Iterable[tuple[Piece, Sequence[Passage]]], words: WordCounter | None) -> Iterator[_IndexRows]:
     batch = _IndexRows()
     for piece, passages in pieces:
-        batch.documents.setdefault(piece.unit, []).extend(enumerate(documents(passages), piece.id))
+        batch.add_passages(piece, passages)
         if piece.unit == "word":
             counts = counts_of(passages)
             for speaker, sums in counts.tallies.items():
@@ -132,6 +153,6 @@ def _index_rows(pieces: Iterable[tuple[Piece, Sequence[Passage]]], words: WordCo
             if words is not None:
                 words.add(piece, counts)
         if batch.is_full():
-            yield batch
+            yield batch.finished()
             batch = _IndexRows()
-    yield batch
+    yield batch.finished()

@@ -207,3 +207,27 @@ def test_a_dry_run_makes_no_store(tmp_path):
     with saidwhen.Index(tmp_path / "a.db") as index:
         assert index.load(write(tmp_path / "a.srt", srt("hello")), lexicon=lexicon, dry_run=True).files == 1
     assert not (tmp_path / "a.db").exists()
+
+
+def test_marks_follow_a_renamed_file(index, folder):
+    index.mark("ant", "ant", index.search("ant")[0].start, never=True)
+    (folder / "ant.srt").rename(folder / "insect.srt")
+    index.load(folder)
+    assert said(index, "a ant") == ["insect"]
+    assert "insect" not in [hit.recording for hit in index.search("ant")]
+
+
+@pytest.mark.parametrize("options", [{}, {"sync": True}, {"transcript": "other"}])
+def test_loading_one_more_folder_fetches_none_of_the_rest_of_the_catalog(index, folder, monkeypatch, options):
+    snapshot_class, fetched = index._store.read(type), []
+    fetch = snapshot_class.pieces
+
+    def watched(*arguments, **keywords):
+        fetched.extend(found := fetch(*arguments, **keywords))
+        return found
+
+    monkeypatch.setattr(snapshot_class, "pieces", watched)
+    write(folder.parent / "in2" / "elk.srt", srt("an elk"))
+    assert index.load(folder.parent / "in2", **options).files == 1
+    assert index.load(folder.parent / "in2", **options).unchanged == 1
+    assert {piece.recording for piece in fetched} == {"elk"}
