@@ -6,9 +6,11 @@ The names here are the whole public interface; the sub-packages may change. Each
 from __future__ import annotations
 
 import importlib
-from typing import TYPE_CHECKING, Any
 
+TYPE_CHECKING = False  # `typing` is slow to import.
 if TYPE_CHECKING:
+    from typing import Any
+
     from saidwhen.api.evaluate import evaluate
     from saidwhen.api.load import inspect
     from saidwhen.core.errors import (

@@ -1,21 +1,24 @@
-"""The command line: finds the command, and turns errors into one line and an exit status."""
+"""The command line: finds the command, and turns errors into one line and an exit status.
+
+Nothing slow is imported before `main` runs, so that it can answer an early Ctrl-C.
+"""
 
 from __future__ import annotations
 
 import gc
-import importlib
 import io
 import os
+import signal
 import sys
-from collections.abc import Sequence
-from typing import Annotated
 
-import typer
+TYPE_CHECKING = False  # `typing` is slow to import.
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
-from saidwhen import __version__
-from saidwhen.cli.output import complain, say
-from saidwhen.core.errors import OptionError, SaidwhenError
-from saidwhen.wording import command_line
+    import typer
+
+#: What a shell reports for a program that Ctrl-C ended, and for one whose reader has gone, as `head` does.
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
 
 #: The commands of each module. Only the module of the command that is run is imported.
 _MODULES = {
@@ -36,31 +39,23 @@ _MODULES = {
 
 def application(command: str | None = None) -> typer.Typer:
     """Return the application with one command, or with all if that is not one."""
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    )
-    app.callback()(_saidwhen)
-    for name in [name for name, commands in _MODULES.items() if command in commands] or _MODULES:
-        module = importlib.import_module(f"saidwhen.cli.{name}")
-        if name == "local":
-            app.add_typer(module.local_app, name="local")
-            continue
-        for function in module.COMMANDS:
-            app.command(function.__name__.rstrip("_"))(function)
-    return app
+    from saidwhen.cli.application import assembled
+
+    own = [name for name, commands in _MODULES.items() if command in commands]
+    return assembled(own or _MODULES, completion=not own)
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command, and return its exit status: 0 if done, 1 if it failed, 2 for wrong usage."""
+    from saidwhen.cli.output import complain
+    from saidwhen.core.errors import OptionError, SaidwhenError
+    from saidwhen.wording import command_line
+
     try:
         with command_line():
             application(arguments[0] if arguments else None)(list(arguments), prog_name="saidwhen")
     except SystemExit as stop:
-        return int(stop.code or 0)
+        return _BROKEN_PIPE if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
     except SaidwhenError as error:
         complain(error)
         return 2 if isinstance(error, OptionError) else 1
@@ -75,36 +70,41 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """Run the command in the process's arguments, and exit."""
+    interrupted = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        raise KeyboardInterrupt
+
+    try:
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # A job in the background ignores it.
+            signal.signal(signal.SIGINT, interrupt)
+        status = _run_and_flush()
+        if signal.getsignal(signal.SIGINT) is interrupt:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+    except BaseException as error:
+        if not (interrupted or isinstance(error, KeyboardInterrupt)):  # An import may turn it into another error.
+            raise
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        status = _INTERRUPTED
+    gc.freeze()  # Looking for cycles on the way out takes as long as a search.
+    sys.exit(status)
+
+
+def _run_and_flush() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Starting its threads takes longer than any product here.
-    gc.set_threshold(100_000)  # Commands make many objects and hardly any cycles.
+    gc.set_threshold(200_000)  # Commands make many objects and hardly any cycles.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        status = 130
     except OSError as error:
-        if not isinstance(error, BrokenPipeError):
-            complain(f"the output: {error.strerror}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
-    sys.exit(status)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        say(f"saidwhen {__version__}", result=True)
-        raise typer.Exit
-
-
-def _saidwhen(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-    ] = False,
-) -> None:
-    """Search for speech: when was this said, also where the recogniser got it wrong.
-
-    Start with 'saidwhen demo'. Then 'saidwhen load FOLDER' and 'saidwhen search WORDS'.
-    """
+        if isinstance(error, BrokenPipeError):
+            return _BROKEN_PIPE
+        print(f"error: the output: {error.strerror}", file=sys.stderr)
+        return 1
+    return status

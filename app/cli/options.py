@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from saidwhen.cli import completion
 from saidwhen.core.errors import OptionError
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ MethodName = Annotated[
         metavar="NAME",
         help="auto, best, lattice, sound, network, phones, combination, vocabulary-cascade, search-cascade, "
         "sequences, confusable, particles or fusion.",
+        autocompletion=completion.methods,
     ),
 ]
 MethodOptions = Annotated[
@@ -56,6 +58,7 @@ Where = Annotated[
         "--where",
         metavar="KEY=VALUE",
         help="Only this recording, channel, speaker or metadata, such as date>=2024-03; may be repeated.",
+        autocompletion=completion.filter_keys,
     ),
 ]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The files' encoding, if it is guessed wrong.")]
