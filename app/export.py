@@ -137,7 +137,7 @@ def save_rows(rows: Iterable[Row], columns: Sequence[str], path: str | os.PathLi
     """Write rows to a file, whole or not at all."""
     from saidwhen.core.textio.atomic_write import save
 
-    save(Path(path), b"".join(row_chunks(rows, form, columns)))
+    save(Path(path), row_chunks(rows, form, columns))
 
 
 def save_hits(hits: Iterable[Hit], path: str | os.PathLike[str]) -> None:
@@ -172,7 +172,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.3f}"
     if isinstance(value, Mapping):
-        return ", ".join(f"{key}={each}" for key, each in value.items())
+        return ", ".join(f"{key or '(unnamed)'}={each}" for key, each in value.items())
     if isinstance(value, list | tuple):
         return ", ".join(map(cell_text, value))
     return "" if value is None else str(value)

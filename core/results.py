@@ -90,6 +90,8 @@ class HitTotal:
     more: bool = False
 
     def __str__(self) -> str:
+        if not self.accepted and self.precision == "exact":
+            return "no accepted hit"
         hits = f"{self.accepted:,} accepted hit{'s' * (self.accepted != 1)}"
         recordings = f"{self.recordings:,} recording{'s' * (self.recordings != 1)}"
         return f"{hits} in {recordings}" if self.precision == "exact" else f"{self.precision} {hits}"

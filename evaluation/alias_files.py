@@ -15,6 +15,8 @@ _HEARD_COLUMNS = ("heard", "heard as", "spelling", "spellings", "alias", "aliase
 _ANSWERS = {"true": True, "yes": True, "1": True, "never": True, "false": False, "no": False, "0": False, "": False}
 #: Filters in one cell are parted by semicolons, which their values may also hold.
 _NEXT_FILTER = re.compile(r";\s*(?=[^;<>=!]+[<>=!])")
+#: What a listing puts before text that a spreadsheet would take for a formula.
+_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@＝＋－＠])")
 
 
 def read_aliases(path: Path, encoding: str | None, warnings: list[str]) -> list[tuple[str, Verdict]]:
@@ -28,6 +30,7 @@ def read_aliases(path: Path, encoding: str | None, warnings: list[str]) -> list[
         table = headed_table(text, name, _HEARD_COLUMNS, warn) or headless_table(text) or single
     aliases = []
     for number, cells in table.rows:
+        cells = [_FORMULA_GUARD.sub("", cell.strip()) for cell in cells]
         row, place = dict(zip(table.names or (), cells)), table.place(number)
         term = row.get("term", cells[0] if cells else "")
         named = [cell for column, cell in zip(table.names or (), cells) if column in _HEARD_COLUMNS]

@@ -13,7 +13,7 @@ from saidwhen.query.corrected_methods import Corrected
 from saidwhen.query.descriptions import batches
 from saidwhen.query.filters import metadata_keys, pieces_of, speech_by
 from saidwhen.query.grammar.expansion import phrase_of
-from saidwhen.query.grammar.expressions import MOST_KEPT, accepted, each_match, hit_of, matches
+from saidwhen.query.grammar.expressions import accepted, each_match, hit_of
 from saidwhen.query.grammar.syntax import Expression, Words
 from saidwhen.query.grouping import HIT_KEYS, GroupKey, group_keys, is_time
 from saidwhen.query.hits import spelling_of
@@ -171,17 +171,3 @@ def stored_counts(context: Context, expression: Expression, least: float = 0) ->
             if transcripts.setdefault(piece.recording, piece.transcript) != piece.transcript:
                 return None
     return tallies
-
-
-def sound_notice(context: Context, auto: Method, query: str, expression: Expression, counted: int) -> str | None:
-    """Return a notice if a search by sound accepts more hits of a query than the number that was counted."""
-    if counted >= MOST_KEPT:
-        return None
-    found = matches(context, auto, expression, MOST_KEPT)
-    number = sum(accepted(auto, match) for match in found)
-    if number <= counted:
-        return None
-    return (
-        f"A search by sound accepts {'at least ' * (number == MOST_KEPT)}{number:,} hit{'s' * (number != 1)} of "
-        f"{query!r}, and this count of the exact words has {counted:,}: add --method auto to count those."
-    )

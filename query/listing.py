@@ -8,15 +8,15 @@ from itertools import islice
 
 from saidwhen.core.errors import OptionError, QueryError
 from saidwhen.core.results import Hit, HitTotal, Precision
+from saidwhen.query.advice import said_apart_notice, unfound_notice
 from saidwhen.query.context import Context
 from saidwhen.query.descriptions import batches, describe, value_in
 from saidwhen.query.filters import metadata_keys
-from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.expressions import MOST_KEPT, accepted, each_match, hit_of, matches
-from saidwhen.query.grammar.syntax import Either, Expression, Words
+from saidwhen.query.grammar.syntax import Either, Expression
 from saidwhen.query.hits import spelling_of
 from saidwhen.query.methods import Method
-from saidwhen.query.phrase import Match, typed_sounds
+from saidwhen.query.phrase import Match
 from saidwhen.query.sorting import ExternalSorter, SortKey, natural_key
 
 #: For a total, so many matches are asked for first. The default method looks at as many whatever the limit.
@@ -83,7 +83,7 @@ def listing(
 ) -> Listing:
     """Return the hits of some queries, each limited by itself. Sorted by score, a query's hits stay together."""
     result = Listing(sorter=ExternalSorter(reverse=selection.reverse))
-    tally, keys = _Tally(), dict[str, None]()
+    tally, keys, unfound = _Tally(), dict[str, None](), list[str]()
     try:
         for number, (text, expression) in enumerate(queries):
             before = tally.accepted
@@ -95,8 +95,12 @@ def listing(
                         keys.update(dict.fromkeys(hit.meta))
             except QueryError as error:
                 raise (error if len(queries) == 1 else QueryError(f"in the query {text!r}: {error}")) from None
-            if len(queries) == 1 and tally.accepted == before and not (selection.by_spelling or selection.min_score):
-                result.notices += _said_apart(context, expression)
+            if tally.accepted == before:
+                unfound.append(text)
+        if len(queries) > 1:
+            result.notices += unfound_notice(unfound, len(queries))
+        elif unfound and not selection.by_spelling and selection.min_score <= method.threshold:
+            result.notices += said_apart_notice(context, queries[0][1])
     except BaseException:
         result.close()
         raise
@@ -226,31 +230,3 @@ def require_sort_key(context: Context, sort: str) -> None:
     if sort not in HIT_KEYS and sort not in map(str.casefold, known := metadata_keys(context.snapshot)):
         choices = ", ".join(dict.fromkeys([*HIT_KEYS, *known]))
         raise OptionError(f"hits cannot be sorted by {sort!r}: choose one of {choices}")
-
-
-def _said_apart(context: Context, expression: Expression) -> list[str]:
-    """Return advice for a phrase with no accepted hit, if each of its words is said somewhere."""
-    if not isinstance(expression, Words) or len(expression.text.split()) < 2 or not context.has("word"):
-        return []
-    from saidwhen.language.normalise import normalise
-    from saidwhen.query.ranking.stems import stop_words
-    from saidwhen.store.protocol import BooleanQuery
-
-    readings, language = phrase_of(context, expression).readings, context.languages[0]
-    if not readings or any(typed_sounds(item) is not None for item in readings[0]) or "*" in expression.text:
-        return []
-    units = {spelling_of(word): normalise(word, language) for word in expression.text.split()}
-    words = [word for word in units if not stop_words(language).issuperset(units[word])]
-    if len(words) < 2:
-        return []
-    requests = [
-        BooleanQuery(context.scope(), units=tuple((unit,) for unit in dict.fromkeys(units[word][:4])), limit=1)
-        for word in words
-    ]
-    if not all(context.snapshot.retrieve(requests)):
-        return []
-    both = " AND ".join(word if word.replace("'", "").isalnum() else f'"{word}"' for word in words)
-    return [
-        f"No hit is accepted for these words as one phrase, but each is said somewhere. Search for {both!r} to "
-        "find the recordings that have them all, or use 'saidwhen rank' to find those that are most about them."
-    ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from operator import itemgetter
@@ -21,13 +22,15 @@ _DIGITS = re.compile(r"(\d{1,18})")
 
 
 def natural_key(text: str) -> SortKey:
-    """Return a key that sorts numbers by size, also inside text, and ignores case.
+    """Return a key that sorts numbers by size, also inside text, and ignores case and accents.
 
     >>> sorted(["Week 10", "week 9", "-1.5", "1.25", "1.5"], key=natural_key)
     ['-1.5', '1.25', '1.5', 'week 9', 'Week 10']
     """
     if _NUMBER.fullmatch(text):
         return ("", float(text), "")
+    if not text.isascii():
+        text = "".join(sign for sign in unicodedata.normalize("NFD", text) if not unicodedata.combining(sign))
     return tuple(int(part) if at % 2 else part for at, part in enumerate(_DIGITS.split(text.casefold())))
 
 

@@ -11,6 +11,8 @@ from itertools import groupby
 from saidwhen.api.collection import Collection
 from saidwhen.core.catalog import Piece, with_shared_meta
 from saidwhen.core.errors import ConflictError, OptionError
+from saidwhen.core.results import VERDICTS
+from saidwhen.query.stored_verdicts import merged
 from saidwhen.store.protocol import PendingPiece, Snapshot
 
 
@@ -39,10 +41,15 @@ def copy(
         pieces = _lacking(with_shared_meta(snapshot.pieces()), with_shared_meta(held))
         replaced_by([FileBatch(target.location, [PendingPiece(piece, ()) for piece in pieces])], before, replace)
         models = [model for model, digest in snapshot.models.items() if old_models.get(model) != digest]
-        if not replace and (other := next((model for model in models if model in old_models), None)):
+        if not replace and (
+            other := next((model for model in models if model in old_models and model != VERDICTS), None)
+        ):
             raise ConflictError(target.location, f"it has another model {other!r}: add --replace to overwrite it")
         for model in models:
-            target.put_model(model, snapshot.model(model))
+            if model == VERDICTS:  # Both sides' aliases and marks are kept.
+                target.update_model(model, lambda theirs: merged(theirs, snapshot.model(VERDICTS)))
+            else:
+                target.put_model(model, snapshot.model(model))
         done, total = 0, sum(piece.passages for piece in pieces)
         for batch in _batches(pieces):
             additions = [PendingPiece(piece, snapshot.packed(piece)) for piece in batch]

@@ -72,8 +72,9 @@ def _count(
     compare: bool,
     plot: str | os.PathLike[str] | None,
 ) -> Results[Count]:
+    from saidwhen.query.advice import sound_notice, unfound_notice
     from saidwhen.query.corrected_methods import Corrected, user_method
-    from saidwhen.query.counting import GroupCounter, sound_notice
+    from saidwhen.query.counting import GroupCounter
     from saidwhen.query.grouping import is_time
 
     names = [by] if isinstance(by, str) else list(by or ())
@@ -96,6 +97,9 @@ def _count(
             if compare and by_default and all(row.accepted is not None for row in rows):
                 counted = sum(row.accepted or 0 for row in rows)
                 notices += filter(None, [sound_notice(context, user_method("auto"), text, expression, counted)])
+        if len(queries) > 1 and counter.keys:  # A query with no hit has no row then.
+            counted_queries = {row.query for row in counts if row.accepted != 0}
+            notices += unfound_notice([text for text, _ in queries if text not in counted_queries], len(queries))
         for key in counter.keys:
             if key.period and any(not row.group[key.name] for row in counts):
                 notices.append(

@@ -37,6 +37,12 @@ def complain(error: object) -> None:
     say(f"error: {error}")
 
 
+def say_after_results(text: str) -> None:
+    """Print a line to standard error, below the results also where both streams go to one file."""
+    sys.stdout.flush()
+    say(text)
+
+
 def print_rows(rows: Iterable[Row], form: Form, columns: Sequence[str] = ()) -> None:
     """Print rows with the same keys. `columns` gives CSV its header even if there are no rows."""
     if form is not Form.table:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
+from saidwhen.cli import completion
 from saidwhen.cli.hit_table import print_hits
 from saidwhen.cli.options import (
     Encoding,
@@ -22,7 +23,7 @@ from saidwhen.cli.options import (
     opened,
     pairs,
 )
-from saidwhen.cli.output import clock, counted, print_rows, say
+from saidwhen.cli.output import clock, counted, print_rows, say, say_after_results
 from saidwhen.core.errors import OptionError
 from saidwhen.export import Row, count_rows, format_of, hit_rows, save_rows
 
@@ -63,7 +64,12 @@ def search(
     ] = None,
     offset: Annotated[int, typer.Option(metavar="N", help="Skip so many hits first.")] = 0,
     sort: Annotated[
-        str, typer.Option(metavar="KEY", help="score, time, recording, speaker, heard or a key of metadata.")
+        str,
+        typer.Option(
+            metavar="KEY",
+            help="score, time, recording, speaker, heard or a key of metadata.",
+            autocompletion=completion.sort_keys,
+        ),
     ] = "score",
     reverse: Annotated[bool, typer.Option("--reverse", help="Turn the order round; accepted hits stay first.")] = False,
     min_score: MinScore = None,
@@ -98,7 +104,15 @@ def search(
         if not explain:
             with collection.stream(asked, limit=limit, encoding=encoding, **wanted) as found:
                 shown = _show_hits(found, form, output, kind, queries=file is not None)
-                _sum_up(shown, found.total, offset, output, found.notices, quiet=form is not Form.table)
+                _sum_up(
+                    shown,
+                    found.total,
+                    offset,
+                    output,
+                    found.notices,
+                    quiet=form is not Form.table,
+                    queries=file is not None,
+                )
             return
         if not isinstance(asked, str):
             raise OptionError("--explain takes one query: give it in place of --file")
@@ -123,11 +137,16 @@ def count(
             metavar="KEY",
             help="recording, speaker, channel, a key of metadata, heard (the spelling), or day, week, month, quarter "
             "or year; may be repeated.",
+            autocompletion=completion.count_keys,
         ),
     ] = None,
     method: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="auto also counts by sound. Else the exact words, with aliases and marks."),
+        typer.Option(
+            metavar="NAME",
+            help="auto also counts by sound. Else the exact words, with aliases and marks.",
+            autocompletion=completion.methods,
+        ),
     ] = None,
     option: MethodOptions = None,
     where: Where = None,
@@ -226,32 +245,41 @@ def _show_hits(
 
 
 def _sum_up(
-    shown: int, total: "HitTotal", offset: int, output: str | None, notices: Sequence[str], *, quiet: bool
+    shown: int,
+    total: "HitTotal",
+    offset: int,
+    output: str | None,
+    notices: Sequence[str],
+    *,
+    quiet: bool,
+    queries: bool = False,
 ) -> None:
     """Say what was left out of a list, and where it went. If `quiet`, an empty one goes without remark."""
+    whole = f"the {'list' if queries else 'search'} has {total}"
     if output is not None:
-        say(f"{counted(shown, 'hit')} written to {output}; the search has {total}.")
+        say(f"{counted(shown, 'hit')} written to {output}; {whole}.")
     elif offset and not shown:
-        say(f"No hits follow the first {offset:,}; the search has {total}.")
+        say(f"No hits follow the first {offset:,}; {whole}.")
     elif total.more or offset:
-        part = f"Hits {offset + 1:,} to {offset + shown:,} are" if shown > 1 else f"Hit {offset + 1:,} is"
-        rest = "" if total.accepted > offset + shown or not total.more else ", and more that are not accepted"
-        say(f"{part} shown; the search has {total}{rest}." + " For all of them, add --limit 0." * total.more)
+        first, last = offset + 1, offset + shown
+        if queries:
+            part = f"{counted(shown, 'hit')} {'is' if shown == 1 else 'are'}"
+        else:
+            part = f"Hits {first:,} to {last:,} are" if shown > 1 else f"Hit {first:,} is"
+        say_after_results(f"{part} shown; {whole}." + " For every hit, add --limit 0." * total.more)
     _notify(notices, nothing=not (shown or offset or quiet or output))
 
 
 def _notify(notices: Sequence[str], *, nothing: bool) -> None:
-    if nothing:
-        say("No hits.")
-    for notice in notices:
-        say(notice)
+    for line in ["No hits."] * nothing + list(notices):
+        say_after_results(line)
 
 
 def _count_table(counts: "Sequence[Count]", *, queries: bool) -> Iterable[Row]:
-    """Yield counts as people read them. Several keys have a column each, and spellings show all their hits."""
+    """Yield counts as people read them. Each key has a column, and spellings show all their hits."""
     for each in counts:
         by_spelling = "heard" in map(str.casefold, each.group)
-        groups = each.group if len(each.group) > 1 else {} if queries and not each.group else {"key": each.key}
+        groups = each.group or ({} if queries else {"key": each.key})
         row: dict[str, object] = {"query": each.query} if queries else {}
         row |= {name: value or "(none)" for name, value in groups.items()}
         row |= {"expected": each.expected, "accepted": each.accepted}

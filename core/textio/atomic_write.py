@@ -20,21 +20,27 @@ def check_destination(path: Path, inputs: Iterable[object]) -> None:
             raise OptionError(f"{path} is also an input and would be lost: write to another file")
 
 
-def save(path: Path, content: bytes) -> None:
-    """Write a file, gzipped if its name says so. An older one stays as it was unless all is written."""
+def save(path: Path, content: bytes | Iterable[bytes]) -> None:
+    """Write a file, whole or in parts, gzipped if its name says so. An older one stays unless all is written."""
+    parts = [content] if isinstance(content, bytes) else content
     if path.suffix == ".gz":
         import gzip
 
-        content = gzip.compress(content, 6, mtime=0)
+        parts = [gzip.compress(b"".join(parts), 6, mtime=0)]
     try:
         if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
-            path.write_bytes(content)
+            _write(path, parts)
             return
         draft = path.with_name(f".saidwhen-{os.getpid()}-{os.urandom(4).hex()}")
         try:
-            draft.write_bytes(content)
+            _write(draft, parts)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise SaidwhenError(f"cannot write {path} ({error.strerror}): free some space, or write elsewhere") from error
+
+
+def _write(path: Path, parts: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        file.writelines(parts)

@@ -1,6 +1,5 @@
 import errno
 import gzip
-from pathlib import Path
 
 import pytest
 
@@ -8,15 +7,14 @@ from saidwhen.core.errors import SaidwhenError
 from saidwhen.core.textio.atomic_write import save
 
 
-def test_a_full_disk_leaves_the_older_file_and_nothing_else(tmp_path, monkeypatch):
-    def fill(path, content):
-        path.write_text("half")
+def test_a_full_disk_leaves_the_older_file_and_nothing_else(tmp_path):
+    def parts():
+        yield b"half"
         raise OSError(errno.ENOSPC, "No space left on device")
 
     (tmp_path / "r.xml").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", fill)
     with pytest.raises(SaidwhenError, match=r"r\.xml \(No space left"):
-        save(tmp_path / "r.xml", b"new")
+        save(tmp_path / "r.xml", parts())
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"r.xml": "old"}
 
 
