@@ -95,7 +95,7 @@ def optional_seconds(source: Source, text: str, what: str, line: int | str) -> S
 
 def is_absent(text: str) -> bool:
     """Say whether a field stands for no value."""
-    return text.lower() in ABSENT or text.lower() in ("nan", "-nan", "-nan(ind)")
+    return text.lower() in ABSENT or text.lower() in ("nan", "-nan", "nan(ind)", "-nan(ind)")
 
 
 def score(source: Source, text: str, line: int | str) -> float | None:

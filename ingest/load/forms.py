@@ -91,6 +91,8 @@ def _same_speech(one: _Form, other: _Form) -> bool:
         return False
     if share_a_name(first.file.source, second.file.source):
         return True
+    if len(LEVELS.intersection(os.path.basename(os.path.dirname(each.file.source)) for each in (first, second))) == 2:
+        return True  # An aligner's tokens may be letters between marks, which do not compare with its words.
     beside = os.path.dirname(first.file.source) == os.path.dirname(second.file.source) and same_audio(*names)
     if beside and names[0].language and names[0].language == names[1].language:
         return True

@@ -131,7 +131,7 @@ class Planner:
         return True
 
     def _same_content(self, group: Group) -> dict[str, list[Piece]]:
-        """Return the pieces of a lone file that has no stamp but the content that they came from, without parsing it."""
+        """Return the pieces of a lone file whose stamp has changed but whose content has not, without parsing it."""
         file, options = group.files[0], self._reader.options
         pieces = self._plan.by_source.get(file.source, [])
         name = self._options.recording or file.name.stem

@@ -10,7 +10,7 @@ from dataclasses import replace
 from saidwhen.core.speech import Alternative, Transcript, Word, WordColumns, texts_of
 from saidwhen.core.textio.source import Source
 from saidwhen.ingest.transcript.non_speech import discount_stretched
-from saidwhen.ingest.transcript.repair_text import is_plain, plain_words
+from saidwhen.ingest.transcript.repair_text import is_plain, plain_words, without_doubles
 from saidwhen.ingest.transcript.repair_times import is_well_timed, retime
 from saidwhen.ingest.transcript.repetition_loops import discount_loops
 
@@ -23,7 +23,7 @@ def repair(transcript: Transcript, source: Source) -> Transcript:
     Afterwards 0 <= start <= end, starts never fall, a confidence is None or in [0, 1], and no text holds white space.
     A text is empty only in a slot with alternatives. A clean transcript is returned as it is.
     """
-    words = transcript.words
+    words = without_doubles(transcript.words)
     if not _has_probabilities(words):
         words = _with_probabilities(words, source)
     if not is_plain(texts_of(words)):

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import html
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html.entities import html5
 
-from saidwhen.core.speech import Word
+import numpy as np
+
+from saidwhen.core.speech import Word, WordColumns
 from saidwhen.ingest.transcript.repair_times import spread
 from saidwhen.ingest.transcript.speaker_names import LABEL, NAME, recurring_names
 from saidwhen.ingest.transcript.word_pieces import joined, with_spaces
@@ -15,7 +18,7 @@ from saidwhen.ingest.transcript.word_pieces import joined, with_spaces
 _OVERLAP = re.compile(r"//(S\d\d):(.*?)(?://|$)")  # noScribe's mark of one speaker who interrupts another.
 _OVERLAP_END = re.compile(r"^//(?!S\d\d:)|(?<![:/])//$")
 _ENTITY = re.compile(r"&(?:amp;){0,3}(#\d{1,7};|#[xX][\da-fA-F]{1,6};|[A-Za-z]{2,8}\d?;)")
-_MARKS = re.compile(r"&[#\w]++;|▁|@@|<space>|</[a-z]|\{\\|(?:SPEAKER_\d++|S\d\d):")
+_MARKS = re.compile(r"&[#\w]++;|▁|@@|##\w|<space>|</[a-z]|\{\\|(?:SPEAKER_\d++|S\d\d):")
 _STYLE = re.compile(r"</?(?:i|b|u|em|strong|font|span)(?: [^<>]*+)?>|\{\\[^{}]*+\}")
 _BETWEEN_WORDS = re.compile(r"<space>|<br ?/?>|\\N|\(\d++ \w++ [Pp]ause\)")
 _SPACE = re.compile(r"\s")
@@ -35,6 +38,8 @@ def plain_words(words: Sequence[Word]) -> list[Word]:
         words = joined(with_spaces([word for word in words if word.text not in _BLANKS]))
     elif any(word.text.endswith("@@") for word in words):  # The piece goes on in the next.
         words = joined([word._replace(text=(word.text + " ").removesuffix("@@ ")) for word in words])
+    elif 20 * sum(word.text.startswith("##") for word in words) > len(words):  # It goes on from the one before.
+        words = joined([word._replace(text=(" " + word.text).removeprefix(" ##")) for word in words])
     if not any(word.speaker for word in words):
         words = _with_named_speakers(words)
     kept: list[Word] = []
@@ -49,6 +54,29 @@ def plain_words(words: Sequence[Word]) -> list[Word]:
             if word.start is not None and word.end is not None and word.start < word.end:
                 phrases.add(word)
     return kept
+
+
+def without_doubles(words: Sequence[Word]) -> Sequence[Word]:
+    """Keep once each word that comes again with the same times, as where overlapping parts of a file were joined.
+
+    Words that share their times with others stay, since some programs give each word those of its whole phrase.
+    """
+    starts = np.sort(words.start if isinstance(words, WordColumns) else np.array([word.start for word in words], float))
+    if not (starts[1:] == starts[:-1]).any():
+        return words
+    texts: dict[tuple[object, ...], list[str]] = defaultdict(list)
+    for word in words:
+        texts[word.start, word.end, word.speaker].append(word.text)
+    doubled = {place for place, said in texts.items() if len(said) > 1 and len(set(said)) == 1}
+    kept, seen = [], set()
+    for word in words:
+        place = word.start, word.end, word.speaker
+        if place not in seen:
+            kept.append(word)
+        has_length = word.start is not None and word.end is not None and 0 <= word.start < word.end
+        if place in doubled and has_length and word.timing == "exact":
+            seen.add(place)
+    return kept if seen else words
 
 
 def _with_named_speakers(words: Sequence[Word]) -> Sequence[Word]:

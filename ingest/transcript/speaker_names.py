@@ -18,15 +18,18 @@ _NO_NAME = re.compile(
     r"|third|next|finally|look|listen|so|now|okay|p\.?s\.?|(?:step|part|chapter|rule|number|day|lesson)\b.*)",
     re.I,
 )
+_PARTICLES = frozenset(("al", "bin", "da", "de", "del", "den", "der", "di", "dos", "la", "le", "van", "von"))
 _LONGEST_NAME = 6  # words
 
 
 def is_name(text: str) -> bool:
     """Say whether a text has the look of a name: short, mostly capitalised, and no sentence."""
-    words = text.split()
+    words = [word for word in text.split() if word not in _PARTICLES]
     capitalised = 2 * sum(not word.islower() for word in words) > len(words)
+    if not capitalised:
+        return False
     ended = text.endswith(tuple("?!,:;。？！")) or (text.endswith(".") and len(words[-1]) > 3)
-    return capitalised and len(words) <= _LONGEST_NAME and not ended and any(map(str.isalpha, text))
+    return len(words) <= _LONGEST_NAME and not ended and any(map(str.isalpha, text))
 
 
 def names_before_colons(texts: list[list[str]]) -> set[str]:
@@ -65,4 +68,6 @@ def recurring_names(phrases: list[str]) -> set[str]:
     """Return the names that begin a recogniser's phrases, if they take turns. One alone may have been said."""
     labels = [found[1] for text in phrases if (found := NAME.match(text)) and is_name(found[1])]
     names = {name for name in labels if not _NO_NAME.fullmatch(name)}
-    return names if 1 < len(names) <= 2 * sum(name in names for name in labels) / 3 else set()
+    opens = bool(names) and (first := NAME.match(phrases[0])) is not None and first[1] in names
+    recur = len(names) <= 2 * sum(name in names for name in labels) / 3
+    return names if len(names) > 1 and (opens or recur) else set()

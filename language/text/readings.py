@@ -8,7 +8,7 @@ from itertools import chain
 from saidwhen.language.lexicon import english
 from saidwhen.language.text import acronyms
 from saidwhen.language.text.numbers.cldr import other_spellings
-from saidwhen.language.text.numbers.english_variants import NUMBER_WORDS, day_at, quantity_at
+from saidwhen.language.text.numbers.english_variants import NUMBER_WORDS, day_at, quantity_at, whole_number_at
 from saidwhen.language.text.numbers.english_words import Words
 from saidwhen.language.text.verbalise import MAX_UNIT, spoken_units
 
@@ -133,7 +133,11 @@ def _range(units: Words, at: int) -> Choice | None:
     while end < len(units) and (units[end] in NUMBER_WORDS or units[end] == "point"):
         end += 1
     measure = tuple(word for word in units[end : end + 1] if word in _MEASURES)
-    return (start, [("to",), (*measure, "to"), ()]) if end > start else None
+    if end == start:
+        return None
+    # Without "to", the two may run together into another number: 20 to 21 is not 2021.
+    joined = whole_number_at((units[at - 1], *units[start:end]), 0)
+    return start, [("to",), (*measure, "to"), *([] if joined and joined[1] > 1 and not measure else [()])]
 
 
 def _letters(units: Words, at: int) -> Iterator[Choice]:

@@ -25,6 +25,8 @@ _TELEPHONE_GROUPS = (
 _MOST_WAYS = 256
 #: Digits in groups, which the index may have read as a range or a decimal: 381-652, 415.555.0132, (415) 555 0132.
 _TYPED_IN_GROUPS = r"(?<![\w.,])(?:\d+(?:(?:\) ?|[- ]\(?)\d+)+|\d+(?:\.\d+){2,})(?![\d%]|[.,]\d)"
+#: A telephone number with its country's code, which people at home leave out, or say as a zero.
+_INTERNATIONAL = r"\+\d{1,3}(?:[- ]\(?\d{2,}\)?){2,5}"
 _TYPED_WHOLE = r"(?<![\d.,])\d+(?![.,]?\d)"
 
 
@@ -33,8 +35,14 @@ def codes(reading: Words, text: str, language: str) -> Iterator[Substitution]:
     patterns = (_TYPED_IN_GROUPS, _TYPED_WHOLE) if any(map(str.isdigit, text)) else ()
     for typed in (found for pattern in patterns for found in re.findall(pattern, text)):
         groups = tuple(re.findall(r"\d+", typed))
-        if _is_code("".join(groups)):
-            yield from wherever(reading, spoken_units(typed, language), _ways(groups, language))
+        units = spoken_units(typed, language)
+        if _is_code("".join(groups)) and not ("to" in units and _may_be_a_range(groups)):
+            yield from wherever(reading, units, _ways(groups, language))
+    for match in re.finditer(_INTERNATIONAL, text) if "+" in text else ():
+        country, *own = re.findall(r"\d+", match[0])
+        trunk = [] if country == "1" else [("0" + own[0], *own[1:])]
+        for groups in ((country, *own), tuple(own), *trunk) if _is_code("".join(own)) else ():
+            yield from wherever(reading, spoken_units(match[0], language), _ways(groups, language))
     # Numbers that were all typed in digits have been dealt with, and "31, 2020" is not one code.
     all_typed = bool(patterns) and not any(word in NUMBER_WORDS or word in REPEATS for word in text.lower().split())
     at = 0
@@ -54,6 +62,11 @@ def _is_code(digits: str, before: str = "") -> bool:
         return re.fullmatch(_LETTERS, before) is not None
     is_round = digits.endswith("0000") or re.fullmatch("[1-9]0+", digits)
     return _FEWEST_DIGITS <= len(digits) <= _MOST_DIGITS and not is_round
+
+
+def _may_be_a_range(groups: tuple[str, ...]) -> bool:
+    """Return whether groups with a hyphen between them are probably a range, as two short or round numbers are."""
+    return len(groups) == 2 and any(len(group) < 3 or group.endswith("0") for group in groups)
 
 
 def _groups_from(reading: Words, at: int, language: str) -> tuple[int, tuple[str, ...]]:
@@ -86,11 +99,14 @@ def _ways(groups: tuple[str, ...], language: str) -> list[Words]:
     ways = _said(digits, language)
     for grouping in dict.fromkeys([groups, *_groupings(digits)]):
         styles = [_said(group, language) for group in grouping]
-        # Two groups with a hyphen are indexed as a range, which short or round numbers probably are.
-        may_be_a_range = len(grouping) == 2 and any(len(group) < 3 or group.endswith("0") for group in grouping)
-        ways += [] if may_be_a_range else [spoken_units("-".join(grouping), language)]
+        ways += [] if _may_be_a_range(grouping) else [spoken_units("-".join(grouping), language)]
         ways += [spoken_units(".".join(grouping), language)] if len(grouping) > 2 else []
         ways += [tuple(chain(*parts)) for parts in islice(product(*styles), _MOST_WAYS)]
+    if (
+        language == "en" and len(groups) > 2 and all(int(group) < 256 for group in groups)
+    ):  # a version, or an IP address
+        for parts in islice(product(*(_said(group, language) for group in groups)), _MOST_WAYS):
+            ways += [tuple(chain(*((dot, *part) for part in parts)))[1:] for dot in ("dot", "point")]
     return [way for way in dict.fromkeys(ways) if not _is_another_number(way, digits, language)]
 
 
@@ -114,6 +130,8 @@ def _said(digits: str, language: str) -> list[Words]:
             ways.append(english_words.in_pairs(int(digits)))
         elif len(digits) == 4 and digits[1] != "0":
             ways.append(("oh", *english_words.in_pairs(int(digits))))
+    elif language == "zh":
+        ways.append(tuple("幺" if unit == "一" else unit for unit in ways[1]))
     return list(dict.fromkeys(ways))
 
 

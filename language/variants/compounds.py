@@ -10,7 +10,8 @@ from saidwhen.core.phone_string import Sounds, to_sounds
 from saidwhen.language.lexicon import english
 from saidwhen.language.text.characters import is_unspaced
 from saidwhen.language.text.numbers.english_words import Words
-from saidwhen.language.variants.substitution import Substitution
+from saidwhen.language.text.verbalise import spoken_units
+from saidwhen.language.variants.substitution import Substitution, wherever
 
 #: Words that make a phrase, and not a compound, with their neighbour: "a part", "may be", "we work".
 FUNCTION_WORDS = frozenset(
@@ -49,6 +50,26 @@ def compounds(reading: Words, language: str) -> Iterator[Substitution]:
                 yield Substitution(at, end, ("".join(reading[at:end]),))
         for parts in _splits(word, language):
             yield Substitution(at, at + 1, parts)
+
+
+def joined_names(reading: Words, text: str, language: str) -> Iterator[Substitution]:
+    """Yield a name parted at its inner capitals, and two words with capitals joined: "YouTube" and "You Tube"."""
+    for name in re.findall(r"\b[A-Za-z]{4,}\b", text):
+        parts = [part.lower() for part in re.findall("[A-Z]{2,}s?(?![a-z])|[A-Z]?[a-z]+|[A-Z]", name)]
+        if 1 < len(parts) <= _MOST_PARTS:
+            ways = product(*([(part,), tuple(part)] if part.upper() in name else [(part,)] for part in parts))
+            yield from wherever(reading, (name.lower(),), (sum(way, ()) for way in ways))
+    if re.fullmatch(r"(?:[A-Z][a-z]+|[A-Z]{2,4}|(?:[A-Z]\.){2,4}) [A-Z][a-z]+", text) and not _are_grammar(text):
+        units = spoken_units(text, language)
+        yield from wherever(reading, units, [("".join(units),)])
+
+
+def _are_grammar(text: str) -> bool:
+    """Return whether two words with capitals may be a title's ordinary words, as "The Rapist" and "Not Able" are."""
+    first, second = text.lower().split()
+    return (
+        first in ("the", "not", "no", "now", "in", "an") or second in FUNCTION_WORDS or first + second in _FALSE_FRIENDS
+    )
 
 
 def _may_join(parts: Words, language: str) -> bool:

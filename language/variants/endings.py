@@ -51,6 +51,9 @@ def apostrophes(reading: Words, text: str) -> Iterator[Substitution]:
     for at, word in enumerate(reading):
         bare = word.replace("'", "")
         is_name = word in capitalised and bare.endswith("s") and bare[:-1] not in FUNCTION_WORDS
+        if word.endswith("s's") or (word.endswith("s") and re.search(rf"(?i)\b{re.escape(word)}['’](?!\w)", text)):
+            yield Substitution(at, at + 1, (word[:-2] if word.endswith("'s") else word + "'s",))
+        is_name |= word in capitalised and bare[0] in "od" and bare[:-1] not in FUNCTION_WORDS and "'s" not in word
         if len(bare) > 3 and (is_name or not english.pronunciations(bare)):
             forms = [bare]
             forms += [bare[:-1] + "'s"] if bare.endswith("s") else []

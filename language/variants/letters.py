@@ -46,6 +46,11 @@ def spelt_out(reading: Words, text: str) -> Iterator[Substitution]:
     """Yield a name as its letters, and a run of letters as one word."""
     capitalised = capitalised_words(text) | set(re.findall(r"([a-z]+)-?\d", text.lower()))
     for at, word in enumerate(reading):
+        if word[1:2] == "'" and word[2:].isalpha() and word in capitalised:
+            for sign in ((), ("apostrophe",)):
+                yield from (Substitution(at, at + 1, (word[0], *sign, *way)) for way in _spelt(word[2:]))
+        if word in ("two", "to") and all(re.fullmatch("[b-hj-z]", word_at(reading, at + side)) for side in (-1, 1)):
+            yield from (Substitution(at, at + 1, (same,)) for same in ("two", "to"))  # as in B2B
         if not word.isalpha() or is_unspaced(word[0]):
             continue
         in_code = not NUMBER_WORDS.isdisjoint((word_at(reading, at - 1), word_at(reading, at + 1)))
@@ -64,7 +69,9 @@ def spelt_out(reading: Words, text: str) -> Iterator[Substitution]:
 def _spelt(word: str) -> list[Words]:
     """Return a word's letters plainly, with "double", and in the radio alphabet."""
     doubled = [("double", letter) if len(run := tuple(same)) == 2 else run for letter, same in groupby(word)]
-    return [tuple(word), tuple(chain(*doubled)), tuple(_RADIO_WORDS.get(letter, letter) for letter in word)]
+    radio = tuple(_RADIO_WORDS.get(letter, letter) for letter in word)
+    explained = [[(letter, *link, name) for letter, name in zip(word, radio)] for link in (("as", "in"), ("for",))]
+    return [tuple(word), radio, *(tuple(chain(*parts)) for parts in (doubled, *explained))]
 
 
 def _letters_from(reading: Words, at: int) -> tuple[int, str]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from saidwhen.language.text.numbers.english_words import Words
-from saidwhen.language.variants import amounts, dates, endings, letters, scripts
+from saidwhen.language.variants import abbreviations, amounts, dates, endings, letters, scripts
 from saidwhen.language.variants.codes import codes
-from saidwhen.language.variants.compounds import compounds
+from saidwhen.language.variants.compounds import compounds, joined_names
 from saidwhen.language.variants.regional import regional_spellings
 from saidwhen.language.variants.substitution import Substitution
 
@@ -22,6 +22,8 @@ def substitutions(reading: Words, text: str, language: str, *, strict: bool = Fa
 def _spellings(reading: Words, text: str, language: str) -> Iterator[Substitution]:
     """Yield what a transcript may have where the reading's own words were said."""
     yield from compounds(reading, language)
+    yield from joined_names(reading, text, language)
+    yield from scripts.kana(reading)
     yield from scripts.umlauts(reading, text, language)
     yield from scripts.chinese_characters(reading, language)
     yield from letters.addresses(reading, text, language)
@@ -35,6 +37,8 @@ def _spellings(reading: Words, text: str, language: str) -> Iterator[Substitutio
         yield from amounts.english_amounts(reading)
     else:
         yield from amounts.foreign_amounts(reading, text, language)
+        yield from abbreviations.abbreviations(reading, language)
+        yield from abbreviations.ordinals(reading, text, language)
 
 
 def _wordings(reading: Words, text: str, language: str) -> Iterator[Substitution]:
@@ -46,4 +50,5 @@ def _wordings(reading: Words, text: str, language: str) -> Iterator[Substitution
     yield from endings.case_endings(reading, text, language)
     if language == "en":
         yield from endings.possessives(reading)
+        yield from amounts.colloquial_amounts(reading)
         yield from dates.clock_times(reading, text)

@@ -15,6 +15,7 @@ from saidwhen.language.variants.substitution import Substitution
 #: A pattern, and what may be written wherever it matches.
 _INTERCHANGED = (
     # Arabic and Persian: yeh and alef maksura, kaf, teh marbuta and heh, alef wasla.
+    ("[ويیء](?=و)", ("و", "ي", "ی", "ء")),  # the seat of a hamza, whose own mark the index drops
     ("[يیى]$", ("ي", "ی", "ى")),
     ("[يیى]", ("ي", "ی")),
     ("[كک]", ("ك", "ک")),
@@ -32,6 +33,7 @@ _INTERCHANGED = (
     *((f"{letter}़?", (letter, f"{letter}़")) for letter in "कखगजडढफ"),
 )
 _MOST_SPELLINGS = 64
+_KANA_SHIFT = ord("ア") - ord("あ")
 
 _TWO_LETTERS = {"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"}
 #: Where two letters may stand for one with a mark: not in German "Quelle", "Feuer" or "Bauer".
@@ -64,6 +66,14 @@ def umlauts(reading: Words, text: str, language: str) -> Iterator[Substitution]:
             choices = [(part[0], part) if number % 2 else (part,) for number, part in enumerate(parts)]
             for spelling in islice(product(*choices), _MOST_SPELLINGS):
                 yield Substitution(at, at + 1, ("".join(spelling),))
+
+
+def kana(reading: Words) -> Iterator[Substitution]:
+    """Yield in katakana a reading that is all hiragana, and the reverse, unless it is as short as a particle."""
+    text = "".join(reading)
+    for pattern, shift in (("[ぁ-ゖー]{3,}", _KANA_SHIFT), ("[ァ-ヶー]{3,}", -_KANA_SHIFT)):
+        if not text.isascii() and re.fullmatch(pattern, text):
+            yield Substitution(0, len(reading), tuple(one if one == "ー" else chr(ord(one) + shift) for one in text))
 
 
 def chinese_characters(reading: Words, language: str) -> Iterator[Substitution]:

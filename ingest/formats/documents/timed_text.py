@@ -22,6 +22,7 @@ from saidwhen.ingest.formats.subtitles.cue_words import transcripts
 from saidwhen.ingest.formats.subtitles.cues import MORNING, Cue, from_first_line, until_next, word_count
 from saidwhen.ingest.options import ReadOptions
 from saidwhen.ingest.transcript.speaker_names import LABEL, is_name
+from saidwhen.ingest.transcript.speaker_names import NAME as NAME_LABEL
 
 NAME = "text"
 
@@ -48,6 +49,7 @@ _LATEST_START: Seconds = 300  # and begins by then, unless its times cannot be t
 _PACE = (0.5, 8.0)  # It has this many words in a second,
 _LONGEST_PAUSE: Seconds = 120  # or else whole sentences that are no further apart than this,
 _SHORTEST_PHRASE = 4  # or half as far if they lack punctuation and have this many words.
+_LONGEST_SILENCE: Seconds = 600  # If every turn is a sentence, they may be this far apart.
 
 
 def detect(source: Source) -> bool:
@@ -64,7 +66,11 @@ def detect(source: Source) -> bool:
         return True
     first = next(found for line in lines if (found := _heading(line, shape)))
     early = cues[0].start <= _LATEST_START or not re.match(r"0?[1-9]\d?:", first["start"])
-    return (early and is_like_speech(cues)) or (_is_set_apart(first) and _take_turns(cues, early))
+    if early and _are_sentences(cues):
+        return True
+    return ((early or _are_captions(cues, first)) and is_like_speech(cues)) or (
+        _is_set_apart(first) and _take_turns(cues, early)
+    )
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
@@ -99,6 +105,21 @@ def is_like_speech(cues: list[Cue]) -> bool:
         longest = _LONGEST_PAUSE if sentences >= phrases else _LONGEST_PAUSE / 2
         return 3 * max(sentences, phrases) >= 2 * len(said) and statistics.median(gaps) <= longest
     return pace <= _PACE[1]
+
+
+def _are_sentences(cues: list[Cue]) -> bool:
+    """Say whether each turn is a whole sentence, as no chapter's title is, with at most some minutes between them."""
+    texts = [" ".join(cue.lines) for cue in cues]
+    gaps = [later.start - cue.start for cue, later in pairwise(cues)]
+    whole = all(_SENTENCE_END.search(text) and word_count(text) > 2 for text in texts)
+    return whole and bool(gaps) and min(gaps) > 0 and statistics.median(gaps) <= _LONGEST_SILENCE
+
+
+def _are_captions(cues: list[Cue], first: re.Match[str]) -> bool:
+    """Say whether each line has the time of day and a speaker's name, and is not one of a meeting's chat."""
+    names = [NAME_LABEL.match(cue.lines[0]) for cue in cues if cue.lines]
+    named = all(name and is_name(name[1]) and not name[1].startswith("From ") for name in names)
+    return named and first["start"].count(":") == 2
 
 
 def _take_turns(cues: list[Cue], early: bool) -> bool:

@@ -24,7 +24,13 @@ _STAMP = re.compile(rf"<({CLOCK})>")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*+)?\s++([^<>]*+)>", re.I)
 _TAG = re.compile(r"<rt>[^<]*+|</?[a-z][^<>]*+>|\{\\[^{}]*+\}", re.I)
 _BREAK = re.compile(r"<br ?/?>|\\[Nh]", re.I)
-_NOT_SAID = re.compile(r"\[[^\[\]]*+\]|^[- \t]*+\([^()]*+\)[ \t]*+$|>>++|^-\s++|[♪♫\u200e\u200f]", re.M)
+_NOT_SAID = re.compile(
+    r"\[[^\[\]]*+\]|>>++|[♪♫\u200e\u200f]"
+    r"|^[- \t]*+\([^()]*+\)[ \t]*+$"  # A line in parentheses describes a sound,
+    r"|^[- \t]*+(?:\([^()\d?]{1,30}\):? (?=[A-Z])|（[^（）]{1,10}）)"  # and before a sentence they name a speaker.
+    r"|^-\s++",
+    re.M,
+)
 _UNCERTAIN = re.compile(r"\[\?([^\[\]?]*+)\?\]")
 _HIGHLIGHT = re.compile(r"<(u|b|font)\b[^<>]*+>([^<>]++)</\1>", re.I)
 _NEW_SPEAKER = re.compile(r">>|-\s")
@@ -39,6 +45,8 @@ def transcripts(cues: list[Cue], language: str | None = None, name_lines: bool =
     `name_lines` says that the format has the speaker's name on the first line of a cue.
     """
     cues = list({(cue.start, cue.end, cue.speaker, cue.indent, *cue.lines): cue for cue in cues}.values())
+    # YouTube's lines roll up, so each stays on the screen until others come, however long that takes.
+    linger = any(later.start < cue.end or cue.end - cue.start <= _HOLD for cue, later in pairwise(cues))
     cues = _without_repeats(_with_name_lines(list(_without_highlights(_whole_words(cues))), name_lines))
     cues = [cue for cue in cues if cue.lines]
     unnamed = [cue for cue in cues if not cue.speaker and not _VOICE.search(cue.lines[0])]
@@ -47,7 +55,7 @@ def transcripts(cues: list[Cue], language: str | None = None, name_lines: bool =
     speaker = None
     for cue in cues:
         parts, speaker = _by_speaker(cue, names, speaker)
-        words += _words(cue, parts)
+        words += _words(cue, parts, linger)
     for turn in in_turns(words):
         yield Transcript(language=language, words=turn)
 
@@ -153,10 +161,10 @@ def _by_speaker(cue: Cue, names: set[str], named: str | None) -> tuple[list[tupl
     return [(who, said) for who, text in texts if (said := _NOT_SAID.sub(" ", text).strip())], named
 
 
-def _words(cue: Cue, parts: list[tuple[str | None, str]]) -> Iterator[Word]:
+def _words(cue: Cue, parts: list[tuple[str | None, str]], lingers: bool) -> Iterator[Word]:
     whole = " ".join(text for _, text in parts)
-    if is_stretched(whole, cue.end - cue.start) and not _FAREWELL.search(whole) and not _STAMP.search(whole):
-        cue = replace(cue, end=cue.start + LONGEST_WORD * word_count(whole))  # It only stays on the screen.
+    if lingers and is_stretched(whole, cue.end - cue.start) and not (_FAREWELL.search(whole) or _STAMP.search(whole)):
+        cue = replace(cue, end=cue.start + LONGEST_WORD * word_count(whole))
     start, size = cue.start, sum(len(text) for _, text in parts)
     for at, (speaker, text) in enumerate(parts, 1):
         end = cue.end if at == len(parts) else start + max(cue.end - cue.start, 0) * len(text) / size

@@ -85,6 +85,7 @@ def read_cues(source: Source, comments: bool) -> list[Cue]:
             if max(cue.start, cue.end) > LATEST:
                 raise source.error(f"the time is past the limit of {LATEST // 3600} hours: correct the line", number)
             lines, skipping, confidence, fractions = cue.lines, False, None, bool(_FRACTION.match(line))
+            fractions &= times.re is not BARE_TIMES
             if times.re is PRINTED:
                 text = line[times.end() :]
                 cue.lines, cue.indent, lines = [text.strip()], len(text) - len(text.lstrip()), []
@@ -109,6 +110,8 @@ def _is_text(line: str, times: re.Match[str] | None, above: list[str], fractions
     """Say whether a line is text of the cue before, even if it looks like times. That cue's may have `fractions`."""
     if (times and times.re is PRINTED) or "" in above[-2:] or (len(above) > 1 and above[-1].isdigit()):
         return False
+    if times and times.re is BARE_TIMES and fractions and not above:
+        return True
     prose = times is not None and not _SETTINGS.fullmatch(line, times.end())
     return prose or (not _FRACTION.match(line) and (fractions or times is None))
 

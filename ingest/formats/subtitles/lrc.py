@@ -19,7 +19,7 @@ from saidwhen.ingest.options import ReadOptions
 
 NAME = "lrc"
 
-_TIME = re.compile(r"\[(\d{1,4}:\d\d(?:\.\d{1,3})?)\]")
+_TIME = re.compile(r"\[(\d{1,4}:\d\d(?:\.\d{1,3}|:\d\d)?)\]")
 _LINE = re.compile(rf"((?:{_TIME.pattern})++)(.*)")
 _WORD_TIME = re.compile(r"[<\[](\d{1,4}:\d\d\.\d{1,3})[>\]]")
 _TAG = re.compile(r"\[([a-z#]{1,10}):([^\]]*+)\]")
@@ -30,7 +30,11 @@ def detect(source: Source) -> bool:
     lines = [line for line in source.first_lines if not _TAG.match(line)]
     timed = [found[1] for line in lines if (found := _TIME.match(line))]
     tagged = len(lines) < len(source.first_lines)
-    return bool(timed) and len(timed) >= max(len(lines) - 2, 0.6 * len(lines)) and (tagged or "." in timed[0])
+    return (
+        bool(timed)
+        and len(timed) >= max(len(lines) - 2, 0.6 * len(lines))
+        and ("." in timed[0] or (tagged and (timed[0].count(":") == 1 or source.name.lower().endswith(".lrc"))))
+    )
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
@@ -41,6 +45,12 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     for _, line in source.lines():
         if found := _LINE.match(line.strip()):
             text = _WORD_TIME.sub(lambda time: stamp(to_seconds(time[1]) - early), found[3])
-            for start in (max(to_seconds(time) - early, 0) for time in _TIME.findall(found[1])):
+            for start in (max(_seconds(time) - early, 0) for time in _TIME.findall(found[1])):
                 cues.append(Cue(start, start, [text.strip()], indent=len(text) - len(text.lstrip())))
     return transcripts(until_next(cues), tags.get("la", "").strip() or None)
+
+
+def _seconds(time: str) -> float:
+    """Return a line's time. Some editors write a colon before the hundredths."""
+    minutes, _, rest = time.partition(":")
+    return to_seconds(f"{minutes}:{rest.replace(':', '.')}")

@@ -41,7 +41,8 @@ def _is_result(message: Node) -> bool:
     pairs = message.peek("timestamp")
     paired = isinstance(pairs, list) and bool(pairs) and isinstance(pairs[0], list)
     streamed = message.has("wav_name") and message.has("mode")
-    return paired or streamed or message.has("sentence_info") or (message.has("key") and pairs == [])
+    untimed = message.has("key") and (pairs == [] or (message.has_only("key", "text") and "<|" in message.text("text")))
+    return paired or streamed or untimed or message.has("sentence_info")
 
 
 def _transcripts(found: list[Node]) -> Iterator[Transcript]:

@@ -11,6 +11,7 @@ from itertools import chain, pairwise, repeat
 
 from saidwhen.core.speech import Transcript, Word
 from saidwhen.core.textio.source import Source
+from saidwhen.core.textio.values import to_number
 from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
 from saidwhen.ingest.formats.vendors.json_node import Node
 from saidwhen.ingest.formats.vendors.segments import Channels, phrase, probability
@@ -32,7 +33,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
 
 
 def _is_result(message: Node) -> bool:
-    lists = all(isinstance(message.peek(key), list) for key in ("tokens", "timestamps"))
+    lists = isinstance(message.peek("tokens"), list) and isinstance(message.peek("timestamps"), list | str)
     return lists and isinstance(message.peek("text"), str)
 
 
@@ -48,6 +49,8 @@ def _transcripts(found: list[Node]) -> Iterator[Transcript]:
 
 def _pieces(message: Node) -> list[Word]:
     def numbers(*keys: str) -> Iterator[float | None]:
+        if isinstance(listed := message.peek(keys[0]), str):  # Older releases write the list as a string.
+            return chain(map(to_number, listed.strip("[]").replace(",", " ").split()), repeat(None))
         return chain((item.number("value") for item in message.column(*keys)), repeat(None))
 
     origin = message.time("start_time") or 0.0

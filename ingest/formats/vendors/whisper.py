@@ -3,7 +3,8 @@
 openai-whisper, faster-whisper, WhisperX, whisper-timestamped and stable-ts write `segments`, each with its `words` if
 they were asked for. OpenAI's API puts `words` beside the segments, or gives `text` alone, or a stream of events.
 Hugging Face's pipeline writes `chunks`, each with a `timestamp` pair. Podcasting 2.0 (`startTime`, `body`) and
-Premiere (`duration`) have segments of the same shape. Times are seconds.
+Premiere (`duration`) have segments of the same shape, and so has youtube_transcript_api (`snippets`).
+Times are seconds.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ NAME = "whisper"
 _WINDOW: Seconds = 30
 _SHORTEST_WORD = 40  # In milliseconds. Nobody takes as many seconds over the usual word,
 _LETTERS = 6  # which has about this many letters.
-_LISTS = ("segments", "chunks", "words", "word_segments")
+_LISTS = ("segments", "chunks", "snippets", "words", "word_segments")
 _BESIDE_TEXT = ("usage", "logprobs", "language", "languages", "duration", "task", "model", "x_groq", "speakers")
 _WORD_COLUMNS = ("start", "end", "word", "probability")  # faster-whisper's named tuples are dumped as lists.
 _FINAL_EVENTS = ("transcript.text.done", "conversation.item.input_audio_transcription.completed")
@@ -115,7 +116,7 @@ def _is_result(node: Node) -> bool:
 def _result_phrases(result: Node) -> list[list[Word]]:
     if result.peek("speakers", "timestamp") is not None:  # insanely-fast-whisper repeats its chunks with speakers
         return _phrases(list(result.children("speakers")))
-    segments = list(result.children("segments", "chunks"))
+    segments = list(result.children("segments", "chunks", "snippets"))
     if not any(segment.peek("words") for segment in segments) and (words := _words(result, "words", "word_segments")):
         return [
             with_speakers(

@@ -43,9 +43,11 @@ def test_three_words_over_a_minute(content):
     assert confidences(content) == [LOOP_CONFIDENCE] * 3
 
 
-def test_a_subtitle_that_stays_on_the_screen_was_said_at_its_start():
-    read = Reading("00:00:10,000 --> 00:02:00,000\nsee you soon\n")
-    assert ([word.confidence for word in read.words], read.words[-1].end, read.warnings) == ([None] * 3, 13, [])
+def test_a_subtitle_that_is_stretched_scores_low_unless_its_lines_roll_up():
+    cue = "00:00:10,000 --> 00:02:00,000\nsee you soon\n"
+    assert confidences(cue) == [LOOP_CONFIDENCE] * 3
+    read = Reading(f"00:00:08,000 --> 00:00:12,000\nbye\n\n{cue}")
+    assert ([word.confidence for word in read.words], read.words[-1].end, read.warnings) == ([None] * 4, 13, [])
 
 
 def test_one_word_may_take_in_a_silence():

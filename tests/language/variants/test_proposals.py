@@ -254,3 +254,63 @@ def test_substituting_agrees_with_trying_every_subset(word, drawn):
             if "c" not in units:
                 fewest[units] = min(len(chosen), fewest.get(units, 9))
     assert {units: count for count, units in substituted(reading, proposed, {"a", "b"}, 100)} == fewest
+
+
+@pytest.mark.parametrize(
+    ("language", "forms"),
+    [
+        ("en", "YouTube|You Tube"),
+        ("en", "JPMorgan|J.P. Morgan|JP Morgan"),
+        ("en", "O'Brien|OBrien"),
+        ("en", "Jones' report|Jones's report"),
+        ("en", "B2B|B to B"),
+        ("en", "1.5M|1.5 million"),
+        ("en", "50k|50,000"),
+        ("en", "half a million|500,000"),
+        ("en", "fifty bucks|$50"),
+        ("ar", "مسؤول|مسئول"),
+        ("de", "14:30 Uhr|vierzehn Uhr dreißig"),
+        ("de", "z.B. heute|zum Beispiel heute"),
+        ("es", "Sr. Ruiz|señor Ruiz"),
+        ("es", "100%|cien por cien"),
+        ("fr", "le 1er mai|le premier mai"),
+        ("fr", "14h30|quatorze heures trente"),
+        ("fr", "1 500 euros|1500 euros"),
+        ("ja", "りんご|リンゴ"),
+        ("ko", "3만 원|삼만 원"),
+        ("pt", "R$ 1.500,00|mil e quinhentos reais"),
+        ("pt", "16 anos|dezasseis anos"),
+    ],
+)
+def test_names_abbreviations_and_everyday_forms_find_each_other(language, forms):
+    assert missed(forms, language) == []
+
+
+@pytest.mark.parametrize(
+    ("language", "query", "text"),
+    [
+        ("en", "+1 415 555 0132", "four one five, five five five, zero one three two"),
+        ("en", "+44 20 7946 0958", "oh two oh seven nine four six oh nine five eight"),
+        ("en", "192.168.1.1", "one ninety two dot one sixty eight dot one dot one"),
+        ("en", "O'Neil", "O apostrophe N E I L"),
+        ("en", "Kim", "K as in kilo, I as in India, M as in Mike"),
+        ("zh", "13812", "幺三八幺二"),
+    ],
+)
+def test_what_is_typed_finds_it_read_out(language, query, text):
+    assert finds(query, text, language)
+
+
+@pytest.mark.parametrize(
+    ("language", "query", "text"),
+    [
+        ("en", "The Rapist", "therapist"),
+        ("en", "5 million", "5 m"),
+        ("en", "2,500,000", "two million half a million"),
+        ("fr", "monsieur", "5 m"),
+        ("fr", "le premier mai", "le 2e mai"),
+        ("ja", "です", "デス"),
+    ],
+)
+def test_what_only_looks_alike_is_kept_apart(language, query, text):
+    assert not finds(query, text, language)

@@ -1,0 +1,73 @@
+"""Faults that would be misread in silence, each in other formats and shapes than the one where it was first seen."""
+
+import json
+
+import pytest
+
+from saidwhen.core.errors import UnknownFormatError
+from tests.support.files import ctm, said, write
+from tests.support.formats import Reading
+
+
+def cues(*texts, header=""):
+    return header + "".join(f"00:00:0{at}.000 --> 00:00:0{at + 1}.000\n{text}\n\n" for at, text in enumerate(texts))
+
+
+def segments(*texts):
+    return json.dumps({"segments": [{"start": at, "end": at + 1, "text": text} for at, text in enumerate(texts)]})
+
+
+@pytest.mark.parametrize(
+    ("content", "text"),
+    [
+        (cues("(Oskar) We bake.", "（田中）はい", "(very) good"), "We bake. はい (very) good"),
+        (segments(" Priya: We bake.", " Every day.", " Tomas: Good."), "We bake. Every day. Good."),
+        (segments(" We bake.", " Lesson: be early.", " Monday: closed."), "We bake. Lesson: be early. Monday: closed."),
+        ("0:0:1.0 --> 0:0:3.5\nAna de la Cruz\nWe bake.\n0:0:4.0 --> 0:0:5.0\nPiet van der Berg\nOK\n", "We bake. OK"),
+        (ctm(talk="the tra ##ctor st ##alls"), "the tractor stalls"),
+        (ctm(talk="heavy storms come") * 2, "heavy storms come"),
+        ("".join(f"talk 1 0.0 2.0 {word}\n" for word in ["very", "very", "good"]), "very very good"),
+        (cues("Storms come.", "Storms come.", header="WEBVTT\n\nWEBVTT\n\n"), "Storms come."),
+        (cues("Storms come.", "Storms come.", header="WEBVTT\n\n"), "Storms come. Storms come."),
+        (cues("We moved it", "1.5 --> 2.5", "Good"), "We moved it 1.5 --> 2.5 Good"),
+    ],
+)
+def test_only_what_was_said_is_read_and_only_once(content, text):
+    assert Reading(content).text == text
+
+
+@pytest.mark.parametrize(
+    ("content", "word", "start"),
+    [
+        ("[00:00:04] Welcome to the lesson.\n[00:05:09] Fractions are parts.\n", "Fractions", 309),
+        ("14:03:12 Ann Lee: Good morning to you all.\n14:03:20 Bo Chen: Invoices are late.\n", "Invoices", 8),
+        (
+            '{"text": " A TRUMPET", "timestamps": "[0.40, 1.10, 1.20]", "tokens": [" A", " TRUM", "PET"]}',
+            "TRUMPET",
+            1.1,
+        ),
+        ('[{"key": "walk", "text": "<|en|><|NEUTRAL|>rain today"}]', "rain", 0),
+        ('{"snippets": [{"text": "cheddar needs a year", "start": 3, "duration": 4}], "video_id": "x"}', "cheddar", 3),
+    ],
+)
+def test_other_shapes_of_known_formats_are_read(content, word, start):
+    assert {text: time for text, time, _ in Reading(content).timed}[word] == start
+
+
+def test_a_meetings_chat_is_not_speech():
+    with pytest.raises(UnknownFormatError):
+        Reading("14:03:12 From Ann Lee: Good morning to you all.\n14:03:20 From Bo Chen: Invoices are late.\n")
+
+
+def test_lyrics_may_have_a_colon_before_their_hundredths(index, tmp_path):
+    index.load(write(tmp_path / "song.lrc", "[ti:Song]\n[00:01:00]The kettle is on\n[01:04:50]Biscuits for all\n"))
+    assert [hit.start for hit in index.search("biscuits", method="best")] == [64.5]
+
+
+def test_of_an_aligners_letters_words_and_manifest_the_words_are_taken(index, tmp_path):
+    folder = tmp_path / "aligned"
+    write(folder / "ctm" / "words" / "walk.ctm", ctm(walk="mind it"))
+    write(folder / "ctm" / "tokens" / "walk.ctm", ctm(walk="<b> m <b> i <b> n <b> d <b> <space> <b> i <b> t <b>"))
+    listed = {"audio_filepath": "walk.wav", "pred_text": "mind it", "words_level_ctm_filepath": "ctm/words/walk.ctm"}
+    write(folder / "manifest_with_output_file_paths.json", json.dumps(listed))
+    assert (index.load(folder).refused, said(index, "mind it")) == ([], ["walk"])
