@@ -90,6 +90,9 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """Hold the write lock, creating the store if need be, and commit at the end unless something is raised."""
+        # SQLite would find this out only after creating a log, which the file's owner could then not write.
+        if self.path.is_file() and not os.access(self.path, os.W_OK):
+            raise StoreError(f"{self.shown}: {_ADVICE[sqlite3.SQLITE_READONLY]}")
         with self._explaining():
             connection = self._pooled("rwc")
             try:
@@ -153,11 +156,20 @@ class Database:
             connection = self._connect("ro&readonly_shm=1")
             if _can_read(connection):  # It cannot if the writer has just closed the file and deleted the log.
                 return _Reader(connection, reusable=False)
+            self._remove_stray_log()
             time.sleep(0 if last_try else 0.05)
         raise StoreError(
             f"{self.shown}: its latest commits are in {self.path.name}-wal, which this user cannot read: let them read "
             "that file and the one that ends in -shm, or run any command as a user who may write the store"
         )
+
+    def _remove_stray_log(self) -> None:
+        """Remove the empty log that SQLite creates for a reader who comes just as a writer deletes its own."""
+        log = Path(f"{os.path.realpath(self.path)}-wal")
+        with suppress(OSError):
+            found, writable = log.stat(), os.access(self.path, os.W_OK)
+            if not (found.st_size or writable) and self.path.stat().st_uid != found.st_uid == os.geteuid():
+                log.unlink()
 
     def _stamp(self) -> tuple[int, ...]:
         """Return the size of the log, and what else any commit changes."""
