@@ -7,6 +7,7 @@ import re
 from typing import TYPE_CHECKING
 
 from saidwhen.core.errors import OptionError
+from saidwhen.store.elastic.cloud_id import cloud_url, is_cloud_id
 from saidwhen.store.protocol import Store
 
 if TYPE_CHECKING:
@@ -23,12 +24,14 @@ def open_store(
     replicas: int | None = None,
     derived_phones: bool = True,
 ) -> Store:
-    """Return a collection in a file, at a URL or behind a client. Nothing is read or created yet."""
+    """Return a collection in a file, at a URL or cloud id, or behind a client. Nothing is read or created yet."""
     if not _NAME.fullmatch(name):
         raise OptionError(
             f"{name!r} cannot name an index: use up to 100 lower-case letters, digits, '-', '_' and '.', "
             "beginning with a letter or a digit"
         )
+    if isinstance(location, str) and is_cloud_id(location):
+        location = cloud_url(location)
     if isinstance(location, os.PathLike) or (isinstance(location, str) and "://" not in location):
         from saidwhen.store.sqlite.store import SqliteStore
 

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import base64
 import http.client
 import json
-import os
 import re
 import secrets
-import ssl
-from collections.abc import Mapping
 from contextlib import closing
 from typing import Any
 from urllib.parse import SplitResult, quote, unquote, urlsplit
 
 from saidwhen.core.errors import OptionError, SaidwhenError
+from saidwhen.store.elastic.access import authorisation, tls_context
+from saidwhen.store.elastic.cloud_id import cloud_url, is_cloud_id
 
 _TIMEOUT = 120
 _ADVICE = {
@@ -42,7 +40,8 @@ def import_objects(url: str, space: str | None, lines: bytes, dashboard: str) ->
 
 
 def _address(url: str, space: str | None) -> SplitResult:
-    """Return Kibana's root, in a space, from any address that may have been copied from a browser."""
+    """Return Kibana's root, in a space, from a cloud id or any address that may have been copied from a browser."""
+    url = cloud_url(url, "Kibana") if is_cloud_id(url) else url
     try:
         parts = urlsplit(url.strip() if "://" in url else f"http://{url.strip()}")
         usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -56,26 +55,11 @@ def _address(url: str, space: str | None) -> SplitResult:
     return parts._replace(path=path, query="", fragment="")
 
 
-def _authorisation(address: SplitResult, environment: Mapping[str, str]) -> dict[str, str]:
-    if address.username:
-        pair = f"{unquote(address.username)}:{unquote(address.password or '')}"
-    elif key := environment.get("SAIDWHEN_API_KEY", "").strip():
-        return {
-            "Authorization": f"ApiKey {base64.b64encode(key.encode()).decode() if ':' in key else quote(key, '+/=')}"
-        }
-    elif user := environment.get("SAIDWHEN_USER"):
-        pair = f"{user}:{environment.get('SAIDWHEN_PASSWORD', '')}"
-    else:
-        return {}
-    return {"Authorization": f"Basic {base64.b64encode(pair.encode()).decode()}"}
-
-
 def _connection(address: SplitResult) -> http.client.HTTPConnection:
     host = address.netloc.rpartition("@")[2]
     if address.scheme == "http":
         return http.client.HTTPConnection(host, timeout=_TIMEOUT)
-    trust = ssl.create_default_context(cafile=os.environ.get("SAIDWHEN_CA_CERTS") or None)
-    return http.client.HTTPSConnection(host, timeout=_TIMEOUT, context=trust)
+    return http.client.HTTPSConnection(host, timeout=_TIMEOUT, context=tls_context())
 
 
 def _imported(address: SplitResult, shown: str, lines: bytes) -> dict[str, Any]:
@@ -87,10 +71,11 @@ def _imported(address: SplitResult, shown: str, lines: bytes) -> dict[str, Any]:
     )
     body = opening.encode() + lines + f"\r\n--{boundary}--\r\n".encode()
     headers = {"kbn-xsrf": "true", "Content-Type": f"multipart/form-data; boundary={boundary}"}
+    headers |= authorisation(unquote(address.netloc.rpartition("@")[0]))
     try:
         with closing(_connection(address)) as connection:
             path = f"{address.path}/api/saved_objects/_import?overwrite=true"
-            connection.request("POST", path, body, headers | _authorisation(address, os.environ))
+            connection.request("POST", path, body, headers)
             response = connection.getresponse()
             content = response.read(2**22)
     except (OSError, http.client.HTTPException, UnicodeError) as error:

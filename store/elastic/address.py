@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import base64
 import math
 import os
 import re
-import ssl
 from collections.abc import Iterable
 from urllib.parse import unquote, urlsplit
 
 from elastic_transport import NodeConfig
 from elasticsearch import Elasticsearch
-from elasticsearch.serializer import OrjsonSerializer
 
 from saidwhen.core.errors import OptionError
+from saidwhen.store.elastic.access import authorisation, tls_context
+from saidwhen.store.elastic.compatibility import OrjsonSerializer
 
 _DEFAULT_TIMEOUT = 60.0
 _PORTS = {"http": 80, "https": 443}
@@ -30,10 +29,10 @@ def client_for(urls: str) -> Elasticsearch:
         login = login or unquote(secret)
     if len({node.scheme for node in nodes}) > 1:
         raise OptionError("the store's URLs mix http and https: give them all one scheme")
-    trust = {"ssl_context": _trust()} if nodes[0].scheme == "https" else {}
+    trust = {"ssl_context": tls_context()} if nodes[0].scheme == "https" else {}
     return Elasticsearch(
         list(dict.fromkeys(nodes)),
-        headers=_authorisation(login),
+        headers=authorisation(login),
         serializer=OrjsonSerializer(),
         connections_per_node=32,
         **trust,  # type: ignore[arg-type]
@@ -65,36 +64,3 @@ def _node(scheme: str, address: str) -> NodeConfig:
     if scheme not in _PORTS or not parts.hostname or parts.query or parts.fragment or re.search(r"[\s,]", address):
         raise refusal
     return NodeConfig(scheme, parts.hostname, port or _PORTS[scheme], path_prefix=parts.path.rstrip("/"))
-
-
-def _authorisation(login: str) -> dict[str, str]:
-    key, user = os.environ.get("SAIDWHEN_API_KEY", "").strip(), os.environ.get("SAIDWHEN_USER")
-    if key and not login:
-        if not re.fullmatch(r"[!-~]+", key):
-            raise OptionError("SAIDWHEN_API_KEY holds characters that no key has: set it to the key's 'encoded' value")
-        return {"authorization": f"ApiKey {_encoded(key) if ':' in key else key}"}
-    name, colon, password = login.partition(":")
-    if not (name or user):
-        return {}
-    password = password if colon else os.environ.get("SAIDWHEN_PASSWORD", "")
-    return {"authorization": f"Basic {_encoded(f'{name or user}:{password}')}"}
-
-
-def _encoded(text: str) -> str:
-    return base64.b64encode(text.encode(errors="surrogateescape")).decode()
-
-
-def _trust() -> ssl.SSLContext:
-    authority = os.environ.get("SAIDWHEN_CA_CERTS")
-    try:
-        context = ssl.create_default_context(cafile=os.path.expanduser(authority) if authority else None)
-    except OSError as error:
-        cause = "it holds no certificate" if isinstance(error, ssl.SSLError) else error.strerror
-        raise OptionError(f"SAIDWHEN_CA_CERTS names {authority}: {cause}: give the authority's PEM file") from error
-    # The authorities that Elasticsearch's own tools make lack extensions on which Python 3.13 insists.
-    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
-    if not authority:
-        import certifi
-
-        context.load_verify_locations(certifi.where())
-    return context

@@ -12,7 +12,8 @@ from elasticsearch import ApiError, ConnectionTimeout, Elasticsearch, SSLError, 
 
 from saidwhen.core.errors import OptionError
 from saidwhen.store.elastic.address import client_for, shown, timeout
-from saidwhen.store.elastic.failures import Failure, Json, refusal, shortfall
+from saidwhen.store.elastic.compatibility import with_api_8
+from saidwhen.store.elastic.failures import SUPPORTED, Failure, Json, refusal, shortfall
 
 #: A search: its index (None if its body names a point in time) and its body.
 Search = tuple[str | None, Json]
@@ -62,7 +63,8 @@ class Connection:
         if not isinstance(location, str | Elasticsearch):
             raise OptionError(f"a store is a path, a URL or an Elasticsearch client, not {type(location).__name__}")
         seconds = timeout()
-        return cls(client_for(location) if isinstance(location, str) else location, seconds / 3, seconds, [])
+        client = client_for(location) if isinstance(location, str) else location
+        return cls(with_api_8(client), seconds / 3, seconds, [])
 
     def patient(self) -> Connection:
         """Return the connection for changes, which outwaits a node's restart."""
@@ -120,7 +122,8 @@ class Connection:
         except TransportError as error:
             raise self._unreachable(error, seconds) from None
         if not isinstance(reply, dict):
-            raise Failure(f"{self.location}: what answers there is not Elasticsearch: check the address and the port")
+            advice = f"check the address and the port; {SUPPORTED}"
+            raise Failure(f"{self.location}: what answers there is not Elasticsearch: {advice}")
         self._reached[:] = [True]
         return reply
 

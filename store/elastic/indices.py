@@ -35,8 +35,8 @@ class Indices:
     def existing(self) -> dict[Kind, Json]:
         """Return the mark and the aliases of each index that exists, refusing any that is foreign or newer."""
         names = {index_name(self.name, kind): kind for kind in KINDS}
-        wanted = f"*.aliases,*.mappings._meta.{MARK},*.settings.index.uuid"
-        found = self.connection.send("GET", f"/{','.join(names)}", ignore_unavailable=True, filter_path=wanted)
+        # The reply is not filtered: that could leave nothing of a foreign index, as Serverless hides its settings.
+        found = self.connection.send("GET", f"/{','.join(names)}", ignore_unavailable=True)
         marks = {}
         for index, described in found.items():
             mark = described.get("mappings", {}).get("_meta", {}).get(MARK)
@@ -138,7 +138,5 @@ class Indices:
             except Failure as failure:
                 if failure.kind == "resource_already_exists_exception":
                     return
-                if serverless or failure.status != 400 or failure.kind != "illegal_argument_exception":
-                    raise
-                if "serverless" not in str(failure).lower() and "not available" not in str(failure):
+                if serverless or failure.status != 400 or "serverless mode" not in str(failure):
                     raise

@@ -21,7 +21,7 @@ def there(location, name):
 @pytest.fixture
 def client(node_url):
     """A client of the node, for looking and meddling behind the store's back."""
-    from elasticsearch import Elasticsearch
+    from tests.support.node import client_of
 
-    with Elasticsearch(node_url, request_timeout=120) as opened:
+    with client_of(node_url) as opened:
         yield opened

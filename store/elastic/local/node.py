@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from saidwhen.core.errors import StoreError
-from saidwhen.store.elastic.local.distribution import distribution, java_home
+from saidwhen.store.elastic.local.distribution import RELEASES, Release, distribution, java_home, release_of
 
 DEFAULT_PORT = 9200
 
@@ -27,6 +27,12 @@ _HOST = "127.0.0.1"
 _WRITABLE = ("config", "data", "logs", "tmp")
 _START_SECONDS = 600
 _STOP_SECONDS = 60
+#: Of the options that Elastic's own distributions set, those that a long-lived node needs.
+_JAVA_OPTIONS = (
+    "-XX:+ExitOnOutOfMemoryError",
+    "-Dorg.apache.lucene.store.defaultReadAdvice=normal",
+    "-Dorg.apache.lucene.store.MMapDirectory.sharedArenaMaxPermits=1",
+)
 _LOGGING = """\
 appender.console.type = Console
 appender.console.name = console
@@ -59,6 +65,8 @@ def default_home() -> Path:
 class LocalNode:
     """The node in a home folder. `settings` add to elasticsearch.yml (None unsets) and `files` lie beside it.
 
+    A home that has data keeps its version of Elasticsearch, since no other may be able to read that data.
+
     Its launcher holds a lock on `node.json` as long as it lives, so a stale process id is never taken for the node.
     """
 
@@ -68,6 +76,7 @@ class LocalNode:
     files: Mapping[str, bytes] = field(default_factory=dict)
     java_options: Sequence[str] = ("-XX:+UseG1GC",)
     unpack_in: Path | None = None
+    version: str | None = None
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -79,6 +88,21 @@ class LocalNode:
     def log(self) -> Path:
         """What the node has printed since it was last started."""
         return self.home / "node.log"
+
+    def release(self) -> Release:
+        """Return the release of the home's data; for a new home, the one asked for or else the default."""
+        asked = None if self.version is None else release_of(self.version)
+        with self._explained():
+            if self.status() is None and not any((self.home / "data").glob("*")):
+                return asked or RELEASES[0]
+            noted = self.home / "version"  # The first homes had no such file, and were all of version 8.
+            held = release_of(noted.read_text().strip() if noted.exists() else "8")
+        if asked not in (None, held):
+            raise StoreError(
+                f"{self.home} holds a node of Elasticsearch {held.version}: give another --home for {self.version}, "
+                "and move indices between the two with 'saidwhen copy'"
+            )
+        return held
 
     def status(self) -> Running | None:
         """Return the node if it is running."""
@@ -102,10 +126,12 @@ class LocalNode:
         """Start the node without waiting for it."""
         with self._explained():
             _require_free(port)
-            java = java_home()
+            release = self.release()
+            java = java_home(release)
             with self._claimed() as state:
                 user = self._user(java)
-                unpacked = distribution(self.unpack_in or self.home, archive)
+                unpacked = distribution(release, self.unpack_in or self.home, archive)
+                (self.home / "version").write_text(f"{release.version}\n")
                 self._configure(port, user)
                 environment = {"PATH": os.environ.get("PATH", "") + os.pathsep + os.defpath, "LC_ALL": "C.UTF-8"}
                 environment |= {"ES_JAVA_HOME": str(java), "CLI_JAVA_OPTS": "-XX:TieredStopAtLevel=1"}
@@ -215,7 +241,7 @@ class LocalNode:
         options = [f"-Xms{self.heap}", f"-Xmx{self.heap}", "-Djava.io.tmpdir=${ES_TMPDIR}", *self.java_options]
         files = {
             "elasticsearch.yml": json.dumps({k: v for k, v in settings.items() if v is not None}, indent=2).encode(),
-            "jvm.options": "\n".join([*options, "-XX:+ExitOnOutOfMemoryError"]).encode(),
+            "jvm.options": "\n".join([*options, *_JAVA_OPTIONS]).encode(),
             "log4j2.properties": _LOGGING.encode(),
             **self.files,
         }

@@ -2,6 +2,8 @@
 
 import base64
 import http.server
+import json
+import os
 import socket
 import subprocess
 import sys
@@ -9,10 +11,12 @@ import threading
 import traceback
 
 import pytest
+from elastic_transport.client_utils import parse_cloud_id
 from elasticsearch import Elasticsearch
 
 import saidwhen
 from saidwhen.core.errors import OptionError, StoreError
+from saidwhen.store.elastic.compatibility import with_api_8
 from tests.support.cli import run
 from tests.support.node import free_port
 from tests.support.pieces import addition, nothing
@@ -59,20 +63,77 @@ def test_a_port_that_never_answers(monkeypatch):
         saidwhen.Index(f"http://127.0.0.1:{silent.getsockname()[1]}").list()
 
 
-@pytest.mark.parametrize("status", [200, 404])
-def test_a_server_that_is_something_else(status):
+UNSUPPORTED_TYPE = "Content-Type header [application/vnd.elasticsearch+x-ndjson; compatible-with=8] is not supported"
+
+
+@pytest.mark.parametrize(
+    ("status", "reply", "said"),
+    [
+        (200, "", "is not Elasticsearch"),
+        (200, {"found": True}, "is not Elasticsearch"),
+        (404, "", "HTTP 404: check that this is the address of Elasticsearch"),
+        (404, "<html><title>No such page</title><p>Sorry", "HTTP 404 (No such page)"),
+        (404, {"ok": False, "message": "Unknown resource."}, "HTTP 404 (Unknown resource.)"),
+        (406, {"error": UNSUPPORTED_TYPE, "status": 406}, f"HTTP 406 ({UNSUPPORTED_TYPE})"),
+        (400, "Not\x1b[2J\nhere. " + "Go away. " * 99, "(Not [2J here. Go away."),
+        (
+            400,
+            {"error": {"type": "illegal_argument_exception", "reason": "unknown setting [x]"}},
+            "unknown setting [x]",
+        ),
+        (
+            400,
+            {"error": {"type": "media_type_header_exception", "reason": "Invalid", "caused_by": {"reason": "7 or 6"}}},
+            "Invalid: 7 or 6",
+        ),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_another_kind_of_server_has_its_reason_passed_on_with_what_is_supported(status, reply, said):
     class Other(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             self.send_response_only(status)
-            self.send_header("content-type", "text/html")
+            self.send_header("content-type", "text/html" if isinstance(reply, str) else "application/json")
             self.end_headers()
+            self.wfile.write((reply if isinstance(reply, str) else json.dumps(reply)).encode())
 
     with http.server.HTTPServer(("127.0.0.1", 0), Other) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         outcome = run("list", "--store", f"http://127.0.0.1:{server.server_port}")
         server.shutdown()
-    assert outcome.status == 1
-    assert "not Elasticsearch" in outcome.err or "the address of Elasticsearch" in outcome.err
+    assert (outcome.status, outcome.err.count("\n")) == (1, 1)
+    assert said in outcome.err and "Elasticsearch 8.19 and 9" in outcome.err and len(outcome.err) < 700
+
+
+def encoded(text):
+    return base64.b64encode(text.encode()).decode()
+
+
+@pytest.mark.parametrize("label", ["calls:", "My_deployment:", ":"])
+@pytest.mark.parametrize(
+    "parts", ["eu-west-1.cloud.example$0a1b$2c3d", "eu.cloud.example:9243$0a1b.es$0a1b.kb", "cloud.example:443$0a1b2$"]
+)
+def test_a_cloud_id_names_the_address_that_the_client_finds_in_it(label, parts):
+    """Opening an index sends nothing, so these hosts are never looked up."""
+    cloud_id = label + encoded(parts)
+    location = "https://{}:{}".format(*parse_cloud_id(cloud_id).es_address)
+    for text in cloud_id, cloud_id.rstrip("="), f" {cloud_id}\n":
+        assert saidwhen.Index(text).location == location
+
+
+def test_a_cloud_id_that_is_cut_short_is_not_taken_for_a_file():
+    cloud_id = "calls:" + encoded("eu-west-1.cloud.example$0a1b$2c3d")
+    for length in range(22, 38):
+        with pytest.raises(OptionError, match="cloud id names no Elasticsearch"):
+            saidwhen.Index(cloud_id[:length])
+
+
+@pytest.mark.parametrize("path", ["archive:recordingsOfLastYear", "./a:" + encoded("cloud.example$0a1b2$")])
+def test_a_file_with_a_colon_in_its_name_is_still_a_file(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with saidwhen.Index(path) as index:
+        index.load_words("one", [("hello", 0, 1)])
+    assert os.listdir() == [path.removeprefix("./")]
 
 
 @pytest.mark.parametrize(
@@ -105,7 +166,7 @@ def test_the_users_own_client_is_used_and_left_open(direct, proxy):
         with saidwhen.Index(client, "lasting") as index:
             index.load_words("one", [("hello", 0, 1)])
             assert (len(index.search("hello", method="best")), index.location) == (1, proxy.url)
-        assert client.count(index="lasting-words")["count"] == 1
+        assert with_api_8(client).count(index="lasting-words")["count"] == 1
     assert {request.headers["authorization"] for request in proxy.seen} == {"ApiKey b3du"}
 
 

@@ -4,11 +4,10 @@ import contextlib
 from importlib.resources import files
 
 import pytest
-from elasticsearch import Elasticsearch
 
 import saidwhen
 from saidwhen.ingest.load import loader
-from tests.support.node import free_port, local_node
+from tests.support.node import client_of, free_port, local_node
 from tests.support.proxy import first_run, proxy_to
 from tests.support.versions import found_versions, held_versions, write_version
 
@@ -51,7 +50,7 @@ def test_three_nodes_give_the_hits_of_one_and_go_on_without_their_master(node_ur
         urls = [node.launch(free_port()).url for node in nodes.values()]
         for node in nodes.values():
             node.wait()
-        client = stack.enter_context(Elasticsearch(urls, request_timeout=200))
+        client = stack.enter_context(client_of(urls))
         client.cluster.health(wait_for_nodes="3", timeout="180s", master_timeout="180s")
 
         single = stack.enter_context(saidwhen.Index(node_url, name))

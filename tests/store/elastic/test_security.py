@@ -1,44 +1,22 @@
 """A node with TLS from a private authority, passwords, and the roles that the manual gives."""
 
 import base64
-import datetime
 import hashlib
-import ipaddress
 import json
+import os
 import re
 from pathlib import Path
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
 import saidwhen
 from tests.support.cli import run
 from tests.support.node import free_port, local_node
+from tests.support.tls import certificates, cloud_id
 from tests.support.versions import found_versions, held_versions, write_version
 
-MANUAL = Path(__file__).parents[3] / "docs" / "elasticsearch.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "clusters.md"
 PASSWORDS = {"loader": "loader's secret", "searcher": "searcher's secret"}
-
-
-def certificates():
-    """Return the files of a new authority, and of a node on loopback that it has signed."""
-    keys = {name: ec.generate_private_key(ec.SECP256R1()) for name in ("authority", "node")}
-    names = {name: x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)]) for name in keys}
-    now, day, pem = datetime.datetime.now(datetime.UTC), datetime.timedelta(1), serialization.Encoding.PEM
-    extensions = {
-        "authority": x509.BasicConstraints(ca=True, path_length=None),
-        "node": x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))]),
-    }
-    files = {
-        "node.key": keys["node"].private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    }
-    for name, key in keys.items():
-        facts = names["authority"], names[name], key.public_key(), x509.random_serial_number(), now - day, now + day
-        unsigned = x509.CertificateBuilder(*facts).add_extension(extensions[name], critical=False)
-        files[f"{name}.pem"] = unsigned.sign(keys["authority"], hashes.SHA256()).public_bytes(pem)
-    return files
 
 
 def user_line(name):
@@ -123,3 +101,14 @@ def test_each_wrong_way_in_gets_its_cause(url, monkeypatch):
     assert "a host name that it covers" in complaint(url.replace("127.0.0.1", "localhost"))
     monkeypatch.delenv("SAIDWHEN_CA_CERTS")
     assert "SAIDWHEN_CA_CERTS" in complaint(url)
+
+
+def test_a_cloud_id_connects_and_makes_no_file(url, monkeypatch, tmp_path):
+    sign_in(monkeypatch, "loader")
+    monkeypatch.chdir(tmp_path)
+    there = "--store", cloud_id(url.rpartition(":")[2]), "--index", "speech-cloud"
+    assert run("load", *write_version(tmp_path, "alpha", "one"), *there).status == 0
+    assert os.listdir() == ["one.ctm"]
+    with saidwhen.Index(url, "speech-cloud") as index:
+        assert held_versions(index) == {"one": "alpha"}
+        index.drop()
