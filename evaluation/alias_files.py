@@ -28,6 +28,8 @@ def read_aliases(path: Path, encoding: str | None, warnings: list[str]) -> list[
         text = document_text(data, name, encoding, warn)
         single = Table(None, [(number, line.split(",")) for number, line in numbered_lines(text)])
         table = headed_table(text, name, _HEARD_COLUMNS, warn) or headless_table(text) or single
+    if table.names and "term" not in table.names and table.names[0] in (*_HEARD_COLUMNS, "never", "where"):
+        raise InputError(name, "no column is headed 'term': add one, with what was really said")
     aliases = []
     for number, cells in table.rows:
         cells = [_FORMULA_GUARD.sub("", cell.strip()) for cell in cells]

@@ -27,30 +27,34 @@ def unfound_notice(unfound: Sequence[str], queries: int) -> list[str]:
     return [f"No hit is accepted for {len(unfound):,} of the {queries:,} queries: {names}{more}."]
 
 
-def said_apart_notice(context: Context, expression: Expression) -> list[str]:
-    """Return advice for a phrase with no accepted hit, if each of its words is said somewhere."""
+def said_apart(context: Context, expression: Expression) -> str | None:
+    """Return a query that joins a phrase's words with AND, if each of them is said somewhere."""
     if not isinstance(expression, Words) or len(expression.text.split()) < 2 or not context.has("word"):
-        return []
+        return None
     from saidwhen.query.ranking.stems import stop_words
 
     readings, language = phrase_of(context, expression).readings, context.languages[0]
     if not readings or any(typed_sounds(item) is not None for item in readings[0]) or "*" in expression.text:
-        return []
+        return None
     units = {spelling_of(word): normalise(word, language) for word in expression.text.split()}
     words = [word for word in units if not stop_words(language).issuperset(units[word])]
     if len(words) < 2:
-        return []
+        return None
     requests = [
         BooleanQuery(context.scope(), units=tuple((unit,) for unit in dict.fromkeys(units[word][:4])), limit=1)
         for word in words
     ]
     if not all(context.snapshot.retrieve(requests)):
-        return []
-    both = " AND ".join(word if word.replace("'", "").isalnum() else f'"{word}"' for word in words)
-    return [
+        return None
+    return " AND ".join(word if word.replace("'", "").isalnum() else f'"{word}"' for word in words)
+
+
+def said_apart_notice(both: str) -> str:
+    """Return the advice for a phrase that has no accepted hit, given what `said_apart` makes of it."""
+    return (
         f"No hit is accepted for these words as one phrase, but each is said somewhere. Search for {both!r} to "
         "find the recordings that have them all, or use 'saidwhen rank' to find those that are most about them."
-    ]
+    )
 
 
 def sound_notice(context: Context, auto: Method, query: str, expression: Expression, counted: int) -> str | None:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from saidwhen.core.errors import OptionError, QueryError
 from saidwhen.core.results import Hit, HitTotal, Precision
-from saidwhen.query.advice import said_apart_notice, unfound_notice
+from saidwhen.query.advice import said_apart, said_apart_notice, unfound_notice
 from saidwhen.query.context import Context
 from saidwhen.query.descriptions import batches, describe, value_in
 from saidwhen.query.filters import metadata_keys
@@ -56,12 +56,14 @@ class Selection:
 class Listing:
     """The selected hits of one or more queries, which may be more than fit in memory. Close it to free its file.
 
-    `keys` are the keys of the hits' metadata.
+    `keys` are the keys of the hits' metadata. `apart` is the query that a notice suggests, where the words of a
+    phrase are only said apart.
     """
 
     total: HitTotal = field(default_factory=HitTotal)
     notices: list[str] = field(default_factory=list)
     keys: list[str] = field(default_factory=list)
+    apart: str | None = None
     sorter: ExternalSorter[Hit] = field(default_factory=ExternalSorter, repr=False)
 
     def __iter__(self) -> Iterator[Hit]:
@@ -100,7 +102,8 @@ def listing(
         if len(queries) > 1:
             result.notices += unfound_notice(unfound, len(queries))
         elif unfound and not selection.by_spelling and selection.min_score <= method.threshold:
-            result.notices += said_apart_notice(context, queries[0][1])
+            result.apart = said_apart(context, queries[0][1])
+            result.notices += [said_apart_notice(result.apart)] if result.apart else []
     except BaseException:
         result.close()
         raise

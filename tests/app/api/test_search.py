@@ -118,16 +118,17 @@ def test_words_that_are_only_said_apart_get_advice(index):
     index.load_words("a", spoken("the chocolate was sold out " + "and then we talked for a while " * 3 + "dividend"))
     [notice] = index.search("the chocolate dividend", min_score=0.5).notices
     assert "'chocolate AND dividend'" in notice and "`Index.rank()`" in notice
-    assert index.search("chocolate AND dividend")[0].accepted
+    with index.stream("the chocolate dividend") as hits:
+        assert index.search(hits.apart, method="best")[0].accepted
     assert index.search("chocolate giraffe").notices == index.search("sold out").notices == []
 
 
 def test_a_list_gives_each_querys_hits_as_search_does(calls, tmp_path):
     queries = ["guidance", "guidance NEAR/2 rose", "rose OR held", "whistleblower"]
     listed = write(tmp_path / "watch.csv", "Term,Owner\n" + "".join(f"{query},me\n" for query in queries))
-    hits = calls.search_list(listed)
+    hits = calls.search_list(listed, method="lattice")
     assert [(hit.query, hit) for hit in hits] == [
-        (each, hit) for each in queries for hit in calls.search(each, limit=0)
+        (each, hit) for each in queries for hit in calls.search(each, method="lattice", limit=0)
     ]
     assert hits.notices == ["No hit is accepted for 1 of the 4 queries: 'whistleblower'."]
     assert [hit.query for hit in calls.search_list(queries[:3], limit=1)] == queries[:3]
