@@ -541,12 +541,22 @@ class Index:
         where: Where = None,
         options: Mapping[str, Any] | None = None,
         overwrite: bool = False,
+        sort: str | None = None,
+        reverse: bool = False,
+        offset: int = 0,
+        heard: Spellings = None,
+        include: Spellings = None,
+        exclude: Spellings = None,
+        progress: Callable[[int, int], None] | None = None,
     ) -> ClipReport:
         """Write the accepted hits, or all from `min_score` up, with `padding` seconds on each side.
 
-        `output` is a folder for a WAV file each, or one ".wav" file, or an ".m3u" playlist of times in the linked
-        audio. With `playlist` it is a playlist whatever its name. If a file is in the way, nothing is written without
-        `overwrite`.
+        `output` is a folder for a WAV file each; a supercut such as "all.mp4" or "all.mp3"; an edit list (".xml",
+        ".otio" or ".edl"); one ".wav" file; or an ".m3u" playlist of times in the linked audio. With `playlist` it is a
+        playlist whatever its name. If a file is in the way, nothing is written without `overwrite`.
+
+        The hits are those that `search` gives for the same keywords. With no `sort`, a supercut or an edit list has
+        them in order of time. `progress` is told the clips done and in all.
         """
         from saidwhen.audio.clips import clip
 
@@ -561,6 +571,41 @@ class Index:
             min_score=min_score,
             where=where,
             options=options,
+            overwrite=overwrite,
+            sort=sort,
+            reverse=reverse,
+            offset=offset,
+            heard=heard,
+            include=include,
+            exclude=exclude,
+            progress=progress,
+        )
+
+    @reworded
+    def transcript(
+        self,
+        recording: str,
+        *,
+        format: str | None = None,
+        output: StrPath | None = None,
+        transcript: str | None = None,
+        aliases: bool = False,
+        overwrite: bool = False,
+    ) -> str:
+        """Return a recording's words as "srt", "vtt" or "txt", and write them to `output` if that is given.
+
+        With no `format`, the name of the output says which, or else it is text. `transcript` chooses among several.
+        With `aliases`, the terms of the index's aliases and marks stand in place of what the recogniser wrote.
+        """
+        from saidwhen.api.transcript import transcript as read
+
+        return read(
+            self._collection,
+            recording,
+            format=format,
+            output=output,
+            transcript=transcript,
+            aliases=aliases,
             overwrite=overwrite,
         )
 

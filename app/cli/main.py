@@ -27,7 +27,7 @@ _MODULES = {
     "verdicts": ("alias", "mark"),
     "demo": ("demo",),
     "transcribe": ("transcribe",),
-    "clip": ("clip",),
+    "clip": ("clip", "transcript"),
     "serve": ("serve",),
     "kibana": ("kibana",),
     "evaluate": ("detect", "evaluate"),

@@ -14,6 +14,7 @@ from saidwhen.api.collection import Collection
 from saidwhen.api.search import search as search_collection
 from saidwhen.audio.clips import safe_name
 from saidwhen.audio.excerpts import excerpt, wav_bytes
+from saidwhen.best_path import words_between
 from saidwhen.core.errors import InputError, NotLoadedError, OptionError
 from saidwhen.core.media import MEDIA_TYPES, is_url
 from saidwhen.core.passage import NEVER
@@ -22,7 +23,6 @@ from saidwhen.export import csv_lines, json_lines
 from saidwhen.query.methods import METHODS
 from saidwhen.web.listing import Listing
 from saidwhen.web.schemas import Found, Problem, Recordings, Summary, Transcript
-from saidwhen.web.transcript import words_between
 
 MOST_HITS = 1000
 LONGEST_TRANSCRIPT = 1800

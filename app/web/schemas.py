@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
+from saidwhen.best_path import Word
 from saidwhen.core.results import Hit
 
 
@@ -53,25 +54,6 @@ class Found(BaseModel):
     more: Annotated[bool, Field(description="Whether there are hits beyond the limit.")]
     probabilities: Annotated[bool, Field(description="Whether the scores are calibrated probabilities.")]
     recordings: list[Recording]
-
-
-class Alternative(BaseModel):
-    """Something else that the recogniser considered in a word's place."""
-
-    text: str
-    confidence: float
-
-
-class Word(BaseModel):
-    """A word on the best path. `confidence` is null if the file gave none."""
-
-    text: str
-    start: float
-    end: float
-    channel: str
-    speaker: str | None
-    confidence: float | None
-    alternatives: list[Alternative]
 
 
 class Transcript(BaseModel):

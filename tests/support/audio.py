@@ -50,3 +50,39 @@ def encode(path, samples, codec, rate=16_000, video=False, delay=0):
             frame.rate, frame.pts = rate, delay * rate
             container.mux(sound.encode(frame) + sound.encode(None))
     return path
+
+
+#: The colour of each second of `write_video`.
+COLOURS = [(220, 30, 30), (30, 200, 30), (30, 30, 220), (220, 220, 30), (30, 210, 210), (220, 30, 220)] * 2
+
+
+def write_video(path, seconds=12, size=(64, 48), rate=25, codecs=("libx264", "aac"), rotation=0, timecode=None):
+    """Write `rising_tones` in stereo beside a picture in `COLOURS`, whose top left quarter is white."""
+    import av
+
+    with av.open(str(path), "w") as container:
+        picture = container.add_stream(codecs[0], rate=rate, width=size[0], height=size[1])
+        picture.codec_context.gop_size = 40
+        sound = container.add_stream(codecs[1], rate=48_000, layout="stereo")
+        if rotation:
+            picture.set_display_rotation(rotation)
+        if timecode:
+            picture.metadata["timecode"] = timecode
+        samples = rising_tones(seconds, 48_000)
+        frame = av.AudioFrame.from_ndarray(samples.repeat(2)[None], format="s16", layout="stereo")
+        frame.rate, frame.pts = 48_000, 0
+        container.mux(sound.encode(frame) + sound.encode(None))
+        for number in range(int(seconds * rate)):
+            image = np.full((size[1], size[0], 3), COLOURS[int(number / rate)], np.uint8)
+            image[: size[1] // 2, : size[0] // 2] = 255
+            container.mux(picture.encode(av.VideoFrame.from_ndarray(image, format="rgb24")))
+        container.mux(picture.encode(None))
+    return path
+
+
+def read_video(path):
+    """Return the frames of a video, as times and arrays of RGB."""
+    import av
+
+    with av.open(path if hasattr(path, "read") else str(path)) as container:
+        return [(frame.time, frame.to_ndarray(format="rgb24")) for frame in container.decode(video=0)]

@@ -80,3 +80,17 @@ def test_audio_that_is_gone_is_named_once(local, tmp_path):
 def test_senseless_padding(local, padding):
     with pytest.raises(OptionError, match="`padding`"):
         local.clip("refund", padding=padding)
+
+
+def test_a_playlist_has_no_control_characters(local, tmp_path):
+    meta = {"title": "one\r\n#EXTVLCOPT:x\x1b[31m\x85\u2028two"}
+    local.load_words("odd", words("bell"), audio="https://media.test/a b\x1b.mp3", meta=meta)
+    local.clip("bell", output=tmp_path / "hits.m3u", method="best")
+    lines = (tmp_path / "hits.m3u").read_text().split("\n")
+    assert (len(lines), all(line.isprintable() for line in lines)) == (6, True)
+
+
+def test_a_limit_says_how_many_accepted_hits_it_left_out(local, tmp_path):
+    report = local.clip("refund", output=tmp_path / "one.m3u", limit=1, **CALL)
+    assert (len(report.clips), report.left_out, report.total.accepted) == (1, 1, 2)
+    assert local.clip("refund", output=tmp_path / "all.m3u", **CALL).left_out == 0

@@ -5,25 +5,79 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import Piece
-from saidwhen.core.passage import CONTINUES, UNSCORED, Occurrences, Passage
+from saidwhen.core.errors import NotLoadedError
+from saidwhen.core.passage import CONTINUES, NEVER, UNSCORED, Occurrences, Passage, timing_of
+from saidwhen.core.speech import Timing
 from saidwhen.store.protocol import Snapshot
-from saidwhen.web.schemas import Alternative, Word
 
 MOST_ALTERNATIVES = 6
 LEAST_ALTERNATIVE = 0.005
+_PASSAGES_AT_ONCE = 200
 
 
-def words_between(snapshot: Snapshot, pieces: Sequence[Piece], start: Milliseconds, end: Milliseconds) -> list[Word]:
-    """Return the words of a recording's pieces that start in a window, or its phones if it has no words."""
+@dataclass
+class Alternative:
+    """Something else that the recogniser considered in a word's place."""
+
+    text: str
+    confidence: float
+
+
+@dataclass
+class Word:
+    """A word on the best path. `confidence` is null if the file gave none."""
+
+    text: str
+    start: float
+    end: float
+    channel: str
+    speaker: str | None
+    confidence: float | None
+    alternatives: list[Alternative]
+    timing: Timing
+
+
+def transcripts_of(pieces: Sequence[Piece]) -> list[str]:
+    """Return the names of a recording's transcripts, the primary one first. The unnamed one is ""."""
+    ordered = sorted(pieces, key=lambda piece: (piece.tier != "word", piece.secondary, piece.transcript))
+    return list(dict.fromkeys(piece.transcript for piece in ordered))
+
+
+def transcript_pieces(snapshot: Snapshot, recording: str, transcript: str | None) -> list[Piece]:
+    """Return the pieces of one of a recording's transcripts, or of its primary one."""
+    pieces = snapshot.pieces("recording", [recording])
+    if not pieces:
+        raise NotLoadedError(f"there is no recording {recording!r}: see 'saidwhen list'")
+    names = transcripts_of(pieces)
+    if transcript is not None and transcript not in names:
+        raise NotLoadedError(f"{recording!r} has no transcript {transcript!r}; it has: {', '.join(map(repr, names))}")
+    return [piece for piece in pieces if piece.transcript == (names[0] if transcript is None else transcript)]
+
+
+def words_between(
+    snapshot: Snapshot,
+    pieces: Sequence[Piece],
+    start: Milliseconds = 0,
+    end: Milliseconds = NEVER,
+    *,
+    alternatives: bool = True,
+) -> list[Word]:
+    """Return the words of a transcript's pieces that start in a window, or its phones if it has no words."""
     unit = "word" if any(piece.unit == "word" for piece in pieces) else "phone"
     shown = [piece for piece in pieces if piece.unit == unit and piece.start < end and piece.end >= start]
     ids = [number for piece in shown for number in _passages_between(snapshot, piece, start, end)]
-    words = [word for passage in snapshot.passages(ids, graphs=True) for word in _words(passage, start, end)]
+    words = [
+        word
+        for low in range(0, len(ids), _PASSAGES_AT_ONCE)
+        for passage in snapshot.passages(ids[low : low + _PASSAGES_AT_ONCE], graphs=alternatives)
+        for word in _words(passage, start, end)
+    ]
     return sorted(words, key=lambda word: word.start)
 
 
@@ -53,6 +107,7 @@ def _words(passage: Passage, start: Milliseconds, end: Milliseconds) -> Iterator
                 speaker=path.speaker[first] or None,
                 confidence=None if path.flags[first] & UNSCORED else round(float(path.confidence[first]), 4),
                 alternatives=_rivals(passage.graph.occurrences, text, middle) if passage.graph else [],
+                timing=timing_of(int(path.flags[first])),
             )
 
 
