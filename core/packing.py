@@ -13,17 +13,20 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.arrays import Floats, Ints, offsets, spans
 from saidwhen.core.passage import SILENCE, Arcs, Graph, Occurrences, Passage, Path, States
 
 _PATH_HEADER = struct.Struct("<8i")
 _GRAPH_HEADER = struct.Struct("<6i")
 _MILLION = 1e6
 _LOG_STEPS = 1024.0
+#: The level, method, window and memory level for a path. It has about 3 kB, so zlib's usual settings take over twice
+#: as long, mostly to clear their tables, and save under 2%.
+_PATH_COMPRESSION = 3, zlib.DEFLATED, 12, 5
 _STRINGS = ("unit", "written", "sounds", "speaker")
 
 
@@ -34,20 +37,74 @@ class Packed(NamedTuple):
     graph: bytes
 
 
+class PathNumbers(NamedTuple):
+    """The columns of numbers of one best path, or of several laid end to end."""
+
+    start: Ints
+    end: Ints
+    confidence: Floats
+    flags: Ints
+    repeats: Ints
+
+
 class _LazyPath(Path):
-    """A path whose columns of strings are split when they are first read, as most candidates' never are."""
+    """A path whose columns are decoded when they are first read, as those of most candidates never are.
 
-    __slots__ = ("texts",)
-    texts: tuple[bytes, ...]
+    `data` is the decompressed stream, and `edges` says where each column of strings begins in it, and the last ends.
+    """
 
-    def __getattr__(self, name: str) -> list[str]:
-        if name not in _STRINGS:
+    __slots__ = ("data", "edges", "size")
+    data: bytes
+    edges: tuple[int, ...]
+    size: int
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _STRINGS:
+            setattr(self, name, column := _split(self._text(_STRINGS.index(name))))
+            return column
+        if name not in PathNumbers._fields:
             raise AttributeError(name)
-        setattr(self, name, column := _split(self.texts[_STRINGS.index(name)]))
-        return column
+        (steps, length, millionths, self.flags, self.repeats), _ = _columns(self.data, _PATH_HEADER.size, 5, self.size)
+        self.start = steps.cumsum()
+        self.end, self.confidence = self.start + length, millionths / _MILLION
+        return getattr(self, name)
+
+    def __len__(self) -> int:
+        return self.size
+
+    def rows(self, low: int, high: int) -> Any:
+        return self._decoded().rows(low, high)
+
+    def extended(self, later: Path) -> Any:
+        return self._decoded().extended(later)
 
     def spoken(self) -> str:
-        return self.texts[2].decode() if hasattr(self, "texts") else super().spoken()
+        return self._text(_STRINGS.index("sounds")).decode()
+
+    def _text(self, number: int) -> bytes:
+        return self.data[self.edges[number] : self.edges[number + 1]]
+
+    def _decoded(self) -> Path:
+        return Path(*[getattr(self, name) for name in Path.__match_args__])
+
+
+def numbers_of(paths: Sequence[Path]) -> PathNumbers:
+    """Return the numbers of some paths, none of them empty, laid end to end. Stored paths are decoded together."""
+    sizes = np.array([len(path) for path in paths], np.intp)
+    tables = [
+        path.data[_PATH_HEADER.size : path.edges[0]] if isinstance(path, _LazyPath) else _path_table(path)
+        for path in paths
+    ]
+    # Each quarter of a table holds one byte of each of its numbers.
+    widths = (5 * sizes).tolist()
+    planes = [table[byte * width : (byte + 1) * width] for byte in range(4) for table, width in zip(tables, widths)]
+    [values], _ = _columns(b"".join(planes), 0, 1, sum(widths))
+    firsts, strides = offsets(sizes), np.repeat(sizes, sizes)
+    at = spans(5 * firsts, sizes)
+    steps, length, millionths, flags, repeats = (values.take(at + column * strides) for column in range(5))
+    start = steps.cumsum()
+    start -= np.repeat(start[firsts] - steps[firsts], sizes)
+    return PathNumbers(start, start + length, millionths / _MILLION, flags, repeats)
 
 
 def rounded(posterior: Floats) -> Floats:
@@ -61,21 +118,24 @@ def pack(passage: Passage) -> Packed:
     texts = [_strings(getattr(path, name)) for name in _STRINGS]
     bounds = passage.begin, passage.until, passage.horizon
     header = _PATH_HEADER.pack(*bounds, path.first, len(path), *map(len, texts[:-1]))
-    columns = [_steps(path.start), path.end - path.start, np.rint(path.confidence * _MILLION), path.flags, path.repeats]
-    return Packed(zlib.compress(header + _table(columns) + b"".join(texts)), _pack_graph(passage.graph))
+    deflater = zlib.compressobj(*_PATH_COMPRESSION)
+    packed = deflater.compress(b"".join([header, _path_table(path), *texts])) + deflater.flush()
+    return Packed(packed, _pack_graph(passage.graph))
 
 
 def unpack(packed: Packed) -> Passage:
     """Return the passage that was packed, not yet knowing its id or piece."""
-    data = zlib.decompress(packed.path)
-    begin, until, horizon, first, size, units, written, sounds = _PATH_HEADER.unpack_from(data)
-    (steps, length, confidence, flags, repeats), offset = _columns(data, _PATH_HEADER.size, 5, size)
-    one, two, three = offset + units, offset + units + written, offset + units + written + sounds
-    path, start = _LazyPath.__new__(_LazyPath), steps.cumsum()
-    path.texts = data[offset:one], data[one:two], data[two:three], data[three:]
-    path.first, path.start, path.end = first, start, start + length
-    path.confidence, path.flags, path.repeats = confidence / _MILLION, flags, repeats
+    path = _LazyPath.__new__(_LazyPath)
+    path.data = data = zlib.decompress(packed.path)
+    begin, until, horizon, path.first, path.size, units, written, sounds = _PATH_HEADER.unpack_from(data)
+    at = _PATH_HEADER.size + 4 * len(PathNumbers._fields) * path.size
+    path.edges = at, at + units, at + units + written, at + units + written + sounds, len(data)
     return Passage(begin, until, horizon, path, _unpack_graph(packed.graph) if packed.graph else None)
+
+
+def _path_table(path: Path) -> bytes:
+    millionths = np.rint(path.confidence * _MILLION)
+    return _table([_steps(path.start), path.end - path.start, millionths, path.flags, path.repeats])
 
 
 def _pack_graph(graph: Graph | None) -> bytes:
@@ -98,7 +158,7 @@ def _unpack_graph(packed: bytes) -> Graph:
     first, size, first_state, states, first_arc, arcs = _GRAPH_HEADER.unpack_from(data)
     (steps, length, posterior, rank, slot, flags), offset = _columns(data, _GRAPH_HEADER.size, 6, size)
     (ticks, mass), offset = _columns(data, offset, 2, states)
-    (moves, spans, occurrence, probability), offset = _columns(data, offset, 4, arcs)
+    (moves, leaps, occurrence, probability), offset = _columns(data, offset, 4, arcs)
     text = _split(data[offset:])
     unit = text[:size]
     written = [shown or plain for plain, shown in zip(unit, text[size:])]
@@ -106,7 +166,7 @@ def _unpack_graph(packed: bytes) -> Graph:
     return Graph(
         Occurrences(first, unit, written, start, start + length, posterior / _MILLION, rank, slot, flags),
         States(first_state, ticks.cumsum(), np.exp(mass / -_LOG_STEPS)),
-        Arcs(first_arc, source, source + spans, occurrence + SILENCE, np.exp(probability / -_LOG_STEPS)),
+        Arcs(first_arc, source, source + leaps, occurrence + SILENCE, np.exp(probability / -_LOG_STEPS)),
         text[-1],
     )
 

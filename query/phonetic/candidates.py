@@ -10,9 +10,11 @@ import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats, Ints, offsets, spans
 from saidwhen.core.phone_string import to_phones
+from saidwhen.language.text.markers import UNKNOWN_WORD
 from saidwhen.query.phonetic.edit_distance import BREAK, DELETED, SCALE, SPLIT, Aligner, Costs
 from saidwhen.query.phonetic.passage_batch import PassageBatch
-from saidwhen.query.phonetic.pronunciations import PRONUNCIATION_PRIOR, Pronunciation
+from saidwhen.query.phonetic.pronunciations import Pronunciation, worth_of
+from saidwhen.query.phonetic.spelling_retrieval import Place
 from saidwhen.query.phrase import Match
 
 #: A match by sound must keep this share of the query's worth.
@@ -24,7 +26,10 @@ _SHORT = 3
 #: The same mishearing takes up no more of the shortlist than this, however often it occurs.
 _REPEATS_COUNTED = 3
 _MOST_REPEATS = 10
+#: A candidate is compared with so many of those that follow it in time, to see if they overlap.
 _NEIGHBOURS = 6
+#: Priorities among overlapping candidates: an exact match starts from the first, and an extra one loses the second.
+_ABOVE_ANY_LLR, _EXTRA_HANDICAP = 1e3, 1e3
 
 
 @dataclass(slots=True)
@@ -49,6 +54,14 @@ class Candidates:
     end: Ints
     exact: Ints
     wanted: Bools
+    #: Whether it was found because a word is spelt like the query, however it sounds.
+    by_letters: Bools
+    #: Whether the mark of an unknown word stands for a part of the query; `cost` and `llr` are then those of the rest.
+    unknown: Bools
+    #: Whether a search with a smaller limit might not have found it. It should not bear on the scores of others.
+    extra: Bools
+    #: The longest silence inside it, in milliseconds.
+    pause: Ints
 
     def __len__(self) -> int:
         return len(self.pronunciation)
@@ -75,7 +88,7 @@ def shortlist(
         return Windows(cells, cells, cells)
     symbols = batch.symbols[cells]
     text = Aligner(costs, symbols, batch.inside[cells])
-    worths = [_worth(costs, pronunciation) for pronunciation in pronunciations]
+    worths = [worth_of(costs.confusions, pronunciation) for pronunciation in pronunciations]
     llr = np.maximum.reduce(
         [worth - text.costs(pronunciation.sounds) for pronunciation, worth in zip(pronunciations, worths)]
     )
@@ -104,49 +117,41 @@ def locate(
     batch: PassageBatch,
     costs: Costs,
     pronunciations: Sequence[Pronunciation],
-    sounds: Sequence[Windows],
     exact: Sequence[Match],
+    by_sound: Sequence[Windows],
+    places: Sequence[Place] = (),
+    extra_places: Sequence[Place] = (),
 ) -> Candidates:
-    """Align a phrase in some windows and at its exact matches, and return one candidate for each stretch of speech.
+    """Align a phrase at its exact matches, in some windows and at the places of its spellings, all in the batch.
 
-    Of the lists of windows, only the first is wanted. The exact matches must all lie in the batch.
+    Return one candidate for each stretch of speech, in order of passage and time.
     """
-    anchors, rows = _anchors(batch, exact)
-    windows = Windows(*map(np.concatenate, zip(anchors, *sounds)))
-    candidates = _aligned(batch, costs, pronunciations, windows)
-    size = len(exact)
-    candidates.exact[:size] = np.arange(size)
-    candidates.wanted[: size + (len(sounds[0].low) if sounds else 0)] = True
-    candidates.start[:size], candidates.end[:size] = [match.start for match in exact], [match.end for match in exact]
-
-    plain = np.flatnonzero([match.via == "exact" for match in exact])
-    candidates.first[plain], candidates.last[plain] = rows[0][plain], rows[1][plain]
-    candidates.low[plain], candidates.high[plain] = windows.low[plain], windows.high[plain]
-    candidates.llr[plain] = np.array([_worth(costs, pronunciation) / SCALE for pronunciation in pronunciations])[
-        candidates.pronunciation[plain]
-    ]
-    candidates.cost[plain] = 0
-
-    passage_numbers = batch.passage_number[candidates.first]
-    begins = batch.start[candidates.first]
-    whole = ~batch.inside[candidates.low - 1] & ~batch.inside[candidates.high - 1]
-    long = np.array([len(pronunciation.sounds) > _SHORT for pronunciation in pronunciations])[candidates.pronunciation]
-    sound = (
-        (begins >= batch.begin[passage_numbers])
-        & (begins < batch.until[passage_numbers])
-        & (whole | long)
-        & (candidates.high > candidates.low)
+    exact_rows, spelt = _rows_of_matches(batch, exact), [*places, *extra_places]
+    spelt_rows = _rows_of_places(batch, spelt)
+    windows = Windows(
+        *map(np.concatenate, zip(_windows_over(batch, *exact_rows), *by_sound, _windows_over(batch, *spelt_rows)))
     )
-    priority = candidates.llr.copy()
-    priority[:size] = 1e3 + np.array([match.score for match in exact])
+    candidates = _aligned(batch, costs, pronunciations, windows)
+    candidates.extra[len(candidates) - len(extra_places) :] = True
+    plain = _mark_exact(candidates, batch, exact, exact_rows)
+    worths = np.array([worth_of(costs.confusions, pronunciation) / SCALE for pronunciation in pronunciations])
+    candidates.llr[plain], candidates.cost[plain] = worths[candidates.pronunciation[plain]], 0
+    _mark_spelt(candidates, batch, spelt, spelt_rows)
+
+    # An exact match beats any other at the same place, and one on the best path is never beaten.
+    priority = candidates.llr - _EXTRA_HANDICAP * candidates.extra
+    priority[: len(exact)] = _ABOVE_ANY_LLR + np.array([match.score for match in exact])
     priority[plain] = np.inf
-    kept = np.flatnonzero(sound | (candidates.exact >= 0))
+    kept = np.flatnonzero(_admissible(candidates, batch, pronunciations) | (candidates.exact >= 0))
+    passage_numbers = batch.passage_number[candidates.first]
     kept = kept[
         _non_maximum_suppression(
             batch.track[passage_numbers[kept]], candidates.start[kept], candidates.end[kept], priority[kept]
         )
     ]
-    return candidates.only(kept[np.lexsort((candidates.start[kept], batch.ids[passage_numbers[kept]]))])
+    candidates = candidates.only(kept[np.lexsort((candidates.start[kept], batch.ids[passage_numbers[kept]]))])
+    candidates.pause = _longest_pauses(batch, candidates.first, candidates.last)
+    return candidates
 
 
 def alignment_text(
@@ -170,23 +175,73 @@ def alignment_text(
     return " ".join(steps + [f"+{heard(extra)}" for extra in range(following, candidates.high[at])])
 
 
-def _worth(costs: Costs, pronunciation: Pronunciation) -> int:
-    return round(
-        SCALE * (costs.confusions.worth(pronunciation.sounds) + PRONUNCIATION_PRIOR * np.log(pronunciation.weight))
-    )
-
-
-def _anchors(batch: PassageBatch, exact: Sequence[Match]) -> tuple[Windows, tuple[Ints, Ints]]:
-    """Return the words of the best path where some exact matches lie, as windows and as first and last rows."""
+def _rows_of_matches(batch: PassageBatch, exact: Sequence[Match]) -> tuple[Ints, Ints]:
+    """Return the first and last rows of the best path where some exact matches lie."""
     passage_numbers = batch.passage_numbers(match.passage for match in exact)
     start, end = np.array([(match.start, match.end) for match in exact], np.int64).reshape(-1, 2).T
+    # A match on another path of a lattice may reach a little into the words beside it.
     first, last = batch.rows_between(passage_numbers, start + (end - start) // 8, end - (end - start) // 8)
     for at, match in enumerate(exact):
         if match.rows:
             first[at] = batch.first_rows[passage_numbers[at]] + match.rows[0]
             last[at] = first[at] + match.rows[1] - match.rows[0] - 1
-    low, high = batch.cell[first], batch.cell[last] + batch.size[last]
-    return Windows(low, low, high), (first, last)
+    return first, last
+
+
+def _rows_of_places(batch: PassageBatch, places: Sequence[Place]) -> tuple[Ints, Ints]:
+    """Return the first and last rows of some places."""
+    rows, sizes = np.array([(place.row, len(place.spelling.words)) for place in places], np.intp).reshape(-1, 2).T
+    first = batch.first_rows[batch.passage_numbers(place.passage for place in places)] + rows
+    return first, first + sizes - 1
+
+
+def _windows_over(batch: PassageBatch, first: Ints, last: Ints) -> Windows:
+    return Windows(batch.cell[first], batch.cell[first], batch.cell[last] + batch.size[last])
+
+
+def _cover(candidates: Candidates, at: Ints, batch: PassageBatch, first: Ints, last: Ints) -> None:
+    """Make some candidates take up the whole of some rows."""
+    candidates.first[at], candidates.last[at] = first, last
+    candidates.low[at], _, candidates.high[at] = _windows_over(batch, first, last)
+
+
+def _mark_exact(candidates: Candidates, batch: PassageBatch, exact: Sequence[Match], rows: tuple[Ints, Ints]) -> Ints:
+    """Give the first candidates the numbers and times of the exact matches, and return those on the best path."""
+    size = len(exact)
+    candidates.exact[:size] = np.arange(size)
+    candidates.start[:size], candidates.end[:size] = [match.start for match in exact], [match.end for match in exact]
+    plain = np.flatnonzero([match.via == "exact" for match in exact])
+    _cover(candidates, plain, batch, rows[0][plain], rows[1][plain])
+    return plain
+
+
+def _mark_spelt(candidates: Candidates, batch: PassageBatch, places: Sequence[Place], rows: tuple[Ints, Ints]) -> None:
+    """Say of the last candidates, which lie at some places, what their sounds alone do not show."""
+    at = np.arange(len(candidates) - len(places), len(candidates))
+    candidates.by_letters[at] = [place.spelling.by_letters for place in places]
+    unknown = np.flatnonzero([UNKNOWN_WORD in place.spelling.words for place in places])
+    at, first, last = at[unknown], rows[0][unknown], rows[1][unknown]
+    _cover(candidates, at, batch, first, last)
+    candidates.unknown[at], candidates.start[at], candidates.end[at] = True, batch.start[first], batch.end[last]
+    # An unknown word is no evidence for or against the phones that it stands for.
+    candidates.llr[at] = [places[number].spelling.llr for number in unknown.tolist()]
+    candidates.cost[at] = [places[number].spelling.cost for number in unknown.tolist()]
+
+
+def _admissible(candidates: Candidates, batch: PassageBatch, pronunciations: Sequence[Pronunciation]) -> Bools:
+    """Return which candidates begin in what their passage owns, cross no break, and split no word if they are short."""
+    passage_numbers, begins = batch.passage_number[candidates.first], batch.start[candidates.first]
+    owned = (begins >= batch.begin[passage_numbers]) & (begins < batch.until[passage_numbers])
+    whole = ~batch.inside[candidates.low - 1] & ~batch.inside[candidates.high - 1]
+    long = np.array([len(pronunciation.sounds) > _SHORT for pronunciation in pronunciations])[candidates.pronunciation]
+    unbroken = _longest_pauses(batch, candidates.first, candidates.last) <= batch.longest_pause
+    return owned & unbroken & (whole | long | candidates.by_letters) & (candidates.high > candidates.low)
+
+
+def _longest_pauses(batch: PassageBatch, first: Ints, last: Ints) -> Ints:
+    """Return the longest silence between the rows of each stretch."""
+    rows = first[:, None] + np.arange(1, (last - first).max(initial=0) + 1)
+    return np.where(rows <= last[:, None], batch.pause.take(rows, mode="clip"), 0).max(axis=1, initial=0)
 
 
 def _aligned(
@@ -199,7 +254,7 @@ def _aligned(
     symbols = batch.symbols[cells]
     symbols[heads] = BREAK
     text = Aligner(costs, symbols, batch.inside[cells])
-    worths = np.array([_worth(costs, pronunciation) for pronunciation in pronunciations])
+    worths = np.array([worth_of(costs.confusions, pronunciation) for pronunciation in pronunciations])
     table = worths[:, None] - np.array([text.costs(pronunciation.sounds) for pronunciation in pronunciations])
     llr = np.where(cells >= np.repeat(windows.ending, sizes), table.max(axis=0), -(2**20))
     # The number of the cell rides in the low bits, so that one reduction gives the best odds and where they are.
@@ -220,10 +275,10 @@ def _aligned(
     # A word that is mostly used is taken whole.
     start = np.where(2 * (low - batch.cell[first]) <= batch.size[first], batch.start[first], batch.time(low))
     end = np.where(2 * (high - batch.cell[last]) >= batch.size[last], batch.end[last], batch.time(high - 1, 1))
-    exact, wanted = np.full(count, -1), np.zeros(count, bool)
-    return Candidates(
-        pronunciation, heard, cost, llr[ends] / SCALE, low, high, first, last, start, end.clip(start), exact, wanted
-    )
+    aligned = pronunciation, heard, cost, llr[ends] / SCALE, low, high, first, last, start, end.clip(start)
+    by_letters, unknown, extra = np.zeros((3, count), bool)
+    exact, wanted, pause = np.full(count, -1), np.ones(count, bool), np.zeros(count, np.int64)
+    return Candidates(*aligned, exact, wanted, by_letters, unknown, extra, pause)
 
 
 def _non_maximum_suppression(track: Ints, start: Ints, end: Ints, priority: Floats) -> Bools:

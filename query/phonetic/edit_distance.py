@@ -62,10 +62,10 @@ class Alignment(NamedTuple):
 class Aligner:
     """Symbols that begin with a `BREAK`; `inside` says of each whether the next belongs to the same word."""
 
-    def __init__(self, costs: Costs, symbols: Ints, inside: Bools) -> None:
+    def __init__(self, costs: Costs, symbols: Ints, inside: Bools, split: int = SPLIT) -> None:
         self._costs = costs
         self._symbols = symbols.astype(np.intp)
-        self._split = inside * np.int16(SPLIT)
+        self._split = inside * np.int16(split)
         self._one = costs.insertion.take(self._symbols)
         self._two = self._one[1:] + self._one[:-1]
         self._substitutions: dict[str, Ints] = {}
@@ -75,6 +75,10 @@ class Aligner:
         for _, row in self._rows(said):  # noqa: B007
             pass
         return row + self._split
+
+    def costs_so_far(self, said: Sounds, ends: Ints) -> Ints:
+        """Return the least cost of matching the first 0, 1, 2... phones (rows) up to some ends of words (columns)."""
+        return np.array([row.take(ends) for _, row in self._rows(said)])
 
     def align(self, said: Sounds, ends: Ints) -> Alignment:
         """Return the best matches that end at some cells."""
@@ -113,6 +117,29 @@ class Aligner:
         np.minimum(row[1:], before_insertions[:-1] + self._one[1:], out=row[1:])
         np.minimum(row[2:], before_insertions[:-2] + self._two[1:], out=row[2:])
         return row
+
+
+class WholeWordAligner:
+    """Aligns parts of a query with whole words, whose symbols begin at `starts` and have a `BREAK` on either side.
+
+    The results have a column for each word, and a row for each point at which the query can be cut, from before its
+    first phone to after its last.
+    """
+
+    def __init__(self, costs: Costs, symbols: Ints, starts: Ints) -> None:
+        # A match may only begin right after a break, and is only read at the far end of the same word.
+        self._forwards = Aligner(costs, symbols, symbols != BREAK, _IMPOSSIBLE)
+        self._backwards = Aligner(costs, symbols[::-1], symbols[::-1] != BREAK, _IMPOSSIBLE)
+        self._lasts = np.append(starts, len(symbols))[1:] - 2
+        self._firsts = len(symbols) - 1 - starts
+
+    def beginnings(self, said: Sounds) -> Ints:
+        """Return the cost of hearing each word for the phones before each cut."""
+        return self._forwards.costs_so_far(said, self._lasts)
+
+    def endings(self, said: Sounds) -> Ints:
+        """Return the cost of hearing each word for the phones after each cut."""
+        return self._backwards.costs_so_far(said[::-1], self._firsts)[::-1]
 
 
 def forward_llr(ratios: Floats, said: Ints, heard: Ints, opening: Floats, closing: Floats) -> Floats:

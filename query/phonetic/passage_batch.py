@@ -1,7 +1,7 @@
 """Passages laid end to end, so that one array operation works on all of them.
 
 Passages are numbered from 0. A *row* is one unit of a passage's best path, and a *cell* one phone. A cell that no match
-may cross stands before each passage and at each pause.
+may cross stands before each passage and at each pause that is longer than the batch allows.
 """
 
 from __future__ import annotations
@@ -12,8 +12,9 @@ from itertools import chain
 
 import numpy as np
 
-from saidwhen.core.arrays import Floats, Ints, spans
-from saidwhen.core.passage import ESTIMATE_SLACK, ESTIMATED, MAX_GAP, Passage
+from saidwhen.core.arrays import Floats, Ints, Milliseconds, spans
+from saidwhen.core.packing import numbers_of
+from saidwhen.core.passage import ESTIMATE_SLACK, ESTIMATED, MAX_GAP, NEVER, Passage
 from saidwhen.language.background_lm import english_words
 from saidwhen.language.confusion_matrix import code_points
 
@@ -24,30 +25,32 @@ MUTE = "?"
 class PassageBatch:
     """The best paths of some passages; those that have none are left out."""
 
-    def __init__(self, passages: Iterable[Passage]) -> None:
+    def __init__(self, passages: Iterable[Passage], longest_pause: Milliseconds = MAX_GAP) -> None:
         distinct = {(passage.id, passage.horizon): passage for passage in passages if passage.path}
         self._passage_numbers = dict(zip(distinct, range(len(distinct))))
+        self.longest_pause = longest_pause
         self._sums: dict[str, Floats] = {}
         self.passages = list(distinct.values())
         paths = [passage.path for passage in self.passages]
 
         bounds = [(passage.id, passage.begin, passage.until, len(passage.path)) for passage in self.passages]
         self.ids, self.begin, self.until, lengths = np.array(bounds, np.int64).reshape(-1, 4).T
-        #: Each passage's recording and channel, and a number for them.
+        #: Each passage's recording and channel, and a number for them that differs between transcripts.
         self.tracks = [(passage.recording, passage.channel) for passage in self.passages]
-        numbers = {track: number for number, track in enumerate(dict.fromkeys(self.tracks))}
-        self.track = np.array([numbers[track] for track in self.tracks], np.intp)
+        numbers: dict[tuple[tuple[str, str], str], int] = {}
+        keys = zip(self.tracks, [passage.transcript for passage in self.passages])
+        self.track = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
         self.first_rows = np.append(0, lengths.cumsum())
 
         self.passage_number = np.repeat(np.arange(len(paths)), lengths)
-        self.start, self.end, self.confidence, self.flags, self.repeats = (
-            np.concatenate([getattr(path, name) for path in paths] or [lengths])
-            for name in ("start", "end", "confidence", "flags", "repeats")
-        )
+        self.start, self.end, self.confidence, self.flags, self.repeats = numbers_of(paths)
         self.length = self.end - self.start
-        #: Whether a row follows the one before closely enough to be in one phrase.
-        self.joined = self.start - np.roll(self.end + ESTIMATE_SLACK * (self.flags & ESTIMATED), 1) <= MAX_GAP
-        self.joined[self.first_rows[:-1]] = False
+        #: The silence before each row, less what an estimate of its times may have added.
+        self.pause = self.start - np.roll(self.end + ESTIMATE_SLACK * (self.flags & ESTIMATED), 1)
+        self.pause[self.first_rows[:-1]] = NEVER
+        #: Whether a row follows the one before closely enough to be in one phrase by NIST's rule.
+        self.joined = self.pause <= MAX_GAP
+        after_break = self.pause > longest_pause
         #: Each row's number in the model of English, its log probability, and how much the word before raises that.
         self.english = np.zeros(len(self.passage_number), np.intp)
         self.unigram, self.lifts = np.zeros((2, len(self.passage_number)))
@@ -59,7 +62,7 @@ class PassageBatch:
         points = code_points(spoken)
         self.size = np.diff(np.flatnonzero(points == 0)) - 1
         points = points[points != 0]
-        taken = self.size + ~self.joined
+        taken = self.size + after_break
         #: Each row's first cell, and each passage's.
         self.cell = taken.cumsum() - self.size
         self.first_cells = np.append(self.cell[self.first_rows[:-1]], taken.sum() + 1)
@@ -70,7 +73,7 @@ class PassageBatch:
         self.alphabet = "".join(map(chr, np.flatnonzero(present).tolist()))
         #: Whether a cell is a phone, and the next belongs to the same unit.
         self.inside = np.ones(len(self.row), bool)
-        self.inside[self.cell[~self.joined] - 1] = False
+        self.inside[self.cell[after_break] - 1] = False
         self.symbols = np.zeros(len(self.row), np.int32)
         self.symbols[self.inside] = (present.cumsum() - 1).take(points)
         self.inside[self.cell + self.size - 1] = False

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import log
 from typing import TYPE_CHECKING, NamedTuple
 
 from saidwhen.core.phone_string import Sounds
+from saidwhen.language.confusion_matrix import ConfusionMatrix
 from saidwhen.query.context import Context
-from saidwhen.query.phonetic.edit_distance import LONGEST
+from saidwhen.query.phonetic.edit_distance import LONGEST, SCALE
 from saidwhen.query.phrase import Phrase, Reading, typed_sounds
 
 if TYPE_CHECKING:
@@ -40,6 +42,11 @@ def query_pronunciations(context: Context, phrases: Sequence[Phrase]) -> list[li
     ]
     context.pronouncer().best(words)  # guessing many words at once is quicker, and the guesses are kept
     return [_pronunciations(context, phrase) for phrase in phrases]
+
+
+def worth_of(confusions: ConfusionMatrix, pronunciation: Pronunciation) -> int:
+    """Return the log-likelihood ratio of hearing a pronunciation as it is, with its prior, in the units of costs."""
+    return round(SCALE * (confusions.worth(pronunciation.sounds) + PRONUNCIATION_PRIOR * log(pronunciation.weight)))
 
 
 def _pronunciations(context: Context, phrase: Phrase) -> list[Pronunciation]:

@@ -4,20 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from saidwhen.core.passage import Passage
+from saidwhen.core.passage import MAX_GAP, Passage
 from saidwhen.core.speech import Unit
 from saidwhen.query.context import Context
 from saidwhen.query.phonetic.candidates import Candidates, locate, shortlist
 from saidwhen.query.phonetic.edit_distance import Costs
 from saidwhen.query.phonetic.passage_batch import MUTE, PassageBatch
 from saidwhen.query.phonetic.pronunciations import Pronunciation, query_pronunciations
+from saidwhen.query.phonetic.spelling_retrieval import Request, likely_requests, places_of, spelling_requests
 from saidwhen.query.phonetic.trigram_retrieval import confusions_of, default_candidates, trigram_query
+from saidwhen.query.phonetic.vocabulary_search import Spelling, VocabularySearcher
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
-from saidwhen.store.protocol import Scope, TrigramQuery
+from saidwhen.store.protocol import Query, Scope, TrigramQuery
+
+#: Unless a phrase is strict, a match by sound may hold a silence of this many milliseconds.
+LONGEST_PAUSE = 1500
+#: Where the vocabulary is searched too, so many passages are fetched by their trigrams.
+PASSAGES_BESIDE_SPELLINGS = 200
 
 _PHRASES_AT_ONCE = 250
 #: A batch is begun afresh when it has this many passages.
@@ -26,7 +34,13 @@ _BATCH_PASSAGES = 4000
 _SHOWN_PHONES = 24
 #: For a longer query, so many of the best candidates are widened.
 _WIDENED = 25
-_LEAST_SHORTLIST = 150
+#: The shortlist has one candidate for so many passages that are aligned, and at least so many.
+_PASSAGES_FOR_A_CANDIDATE, _LEAST_SHORTLIST = 6, 150
+#: A shorter pronunciation is not looked for by sound. It may be shorter if the user typed it, or among phones.
+_FEWEST_PHONES, _FEWEST_TYPED_PHONES = 3, 2
+#: So many exact matches count as one passage towards the size of a batch.
+_MATCHES_IN_A_PASSAGE = 4
+_SPELLINGS_SHOWN = 5
 
 
 @dataclass(slots=True)
@@ -64,20 +78,42 @@ class CandidateSet:
 
 
 @dataclass(slots=True)
-class _Wanted:
+class _Retrieval:
+    """The requests for one phrase in one scope, and the passages that they bring."""
+
+    trigrams: TrigramQuery | None
+    spellings: list[Request]
+    #: Whether its passages pass the user's filter. Others only show what the rest of the collection is like.
+    wanted: bool
+    by_trigrams: list[Passage] = field(default_factory=list)
+    #: The passages of the spellings: those that any search fetches, and those that only a larger limit does.
+    sampled: list[Passage] = field(default_factory=list)
+    extra: list[Passage] = field(default_factory=list)
+
+    def queries(self) -> list[Query]:
+        return [*filter(None, [self.trigrams]), *(request.query for request in self.spellings)]
+
+    def passages(self) -> list[Passage]:
+        return self.by_trigrams + self.sampled + self.extra
+
+
+@dataclass(slots=True)
+class _Plan:
+    """How one phrase is searched for. The first retrieval is in all that the user's filter allows."""
+
     phrase: Phrase
     pronunciations: list[Pronunciation]
-    exact: list[Match]
-    #: The passages to align with: those that pass the filter, then any that only show what the rest is like.
-    retrieved: list[list[Passage]] = field(default_factory=list)
+    spellings: list[Spelling] = field(default_factory=list)
+    retrievals: list[_Retrieval] = field(default_factory=list)
+    exact: list[Match] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class PhoneticSearcher:
-    """Finds candidates in the passages of one unit. `passages` is the number to align, or 0 to go by the hours.
+    """Finds candidates in the passages of one unit. `passages` is the number to fetch by trigrams, or 0 for the usual.
 
     With `background`, a filtered search also aligns what the whole collection offers, as candidates that are not
-    wanted. `sift` may drop candidates before they are aligned.
+    wanted. `sift` may drop passages before they are aligned.
     """
 
     context: Context
@@ -86,54 +122,114 @@ class PhoneticSearcher:
     background: bool = False
     sift: Callable[[list[Passage]], list[Passage]] = list
 
-    def search(self, phrases: Sequence[Phrase], exact: Iterable[list[Match]] = ()) -> Iterator[CandidateSet]:
-        """Yield what was found for each phrase, given each one's exact matches if there are any."""
+    def search(
+        self, phrases: Sequence[Phrase], exact: Iterable[list[Match]] = (), limit: int | None = 1
+    ) -> Iterator[CandidateSet]:
+        """Yield what was found for each phrase, given each one's exact matches, if there are any, the best first.
+
+        `limit` is the number of hits that the user wants, or None for all. A larger one only adds `extra` candidates.
+        """
         matches = iter(exact)
         for low in range(0, len(phrases), _PHRASES_AT_ONCE):
-            some_phrases = list(
-                zip(phrases[low:], query_pronunciations(self.context, phrases[low : low + _PHRASES_AT_ONCE]))
-            )
-            requests = [self._requests(phrase, pronunciations) for phrase, pronunciations in some_phrases]
-            flat = [request for some in requests for request in some]
-            answers = iter(self.context.snapshot.retrieve(flat) if flat else ())
-            group: list[_Wanted] = []
+            plans, answers = self._ask(phrases[low : low + _PHRASES_AT_ONCE], limit)
+            group: list[_Plan] = []
             fetched: dict[int, Passage] = {}
-            held = 0
-            for (phrase, pronunciations), some in zip(some_phrases, requests):
-                wanted = _Wanted(phrase, pronunciations, next(matches, []))
-                seen: set[int] = set()
-                for ids in islice(answers, len(some)):
-                    missing = sorted(set(ids).difference(fetched))
-                    fetched.update(zip(missing, self.context.passages(missing, graphs=False)))
-                    wanted.retrieved.append(
-                        self._widened([fetched[at] for at in ids if at not in seen], pronunciations)
-                    )
-                    seen.update(ids)
-                group.append(wanted)
-                held += len(wanted.exact) // 4
-                if len(fetched) + held >= _BATCH_PASSAGES:
+            exact_matches = 0
+            while plans:
+                plan = plans.pop(0)
+                if group and plan.phrase.strict != group[0].phrase.strict:
                     yield from self._align(group)
-                    group, fetched, held = [], {}, 0
+                    group = []
+                plan.exact = next(matches, [])
+                self._fetch(plan, answers, fetched)
+                group.append(plan)
+                exact_matches += len(plan.exact)
+                if len(fetched) + exact_matches // _MATCHES_IN_A_PASSAGE >= _BATCH_PASSAGES:
+                    yield from self._align(group)
+                    group, fetched, exact_matches = [], {}, 0
             yield from self._align(group)
 
-    def _requests(self, phrase: Phrase, pronunciations: list[Pronunciation]) -> list[TrigramQuery]:
-        typed = any(typed_sounds(item) for reading in phrase.readings for item in reading)
-        shortest = 2 if typed or self.unit == "phone" else 3
-        if phrase.literal or not any(len(pronunciation.sounds) >= shortest for pronunciation in pronunciations):
-            return []
-        variants = [
-            (pronunciation.sounds, pronunciation.weight)
-            for pronunciation in pronunciations
-            if len(pronunciation.sounds) >= shortest
-        ]
-        request = trigram_query(self.context, variants, self._limit(), self.unit)
-        if not request.weights:
-            return []
-        whole = Scope(self.unit)
-        return [request, replace(request, scope=whole)] if self.background and request.scope != whole else [request]
+    def _ask(self, phrases: Sequence[Phrase], limit: int | None) -> tuple[list[_Plan], Iterator[list[int]]]:
+        """Return each phrase's plan, and the store's answers to all their requests, in order."""
+        context = self.context
+        plans = [self._plan(*pair, limit) for pair in zip(phrases, query_pronunciations(context, phrases))]
+        queries = [query for plan in plans for retrieval in plan.retrievals for query in retrieval.queries()]
+        if context.focus is None:
+            return plans, iter(context.snapshot.retrieve(queries) if queries else ())
+        # The steps of a large search differ only in the requests for their own recordings.
+        known: dict[Query, list[int]] = context.cached("retrieved by sound", dict)
+        new = [query for query in queries if query not in known]
+        answers = known | dict(zip(new, context.snapshot.retrieve(new) if new else ()))
+        known.update({query: answers[query] for query in new if query.scope != context.focused_scope(self.unit)})
+        return plans, map(answers.__getitem__, queries)
 
-    def _limit(self) -> int:
-        return self.passages or default_candidates(self.context)
+    @cached_property
+    def _vocabulary(self) -> VocabularySearcher | None:
+        """The searcher of the collection's words, unless phones are searched or the store keeps no word list."""
+        word_list = self.context.snapshot.word_list() if self.unit == "word" else None
+        return None if word_list is None else VocabularySearcher(word_list, confusions_of(self.context))
+
+    @cached_property
+    def _trigram_passages(self) -> int:
+        return self.passages or (PASSAGES_BESIDE_SPELLINGS if self._vocabulary else default_candidates(self.context))
+
+    def _plan(self, phrase: Phrase, pronunciations: list[Pronunciation], limit: int | None) -> _Plan:
+        plan = _Plan(phrase, pronunciations)
+        typed = any(typed_sounds(item) for reading in phrase.readings for item in reading)
+        shortest = _FEWEST_TYPED_PHONES if typed or self.unit == "phone" else _FEWEST_PHONES
+        usable = [pronunciation for pronunciation in pronunciations if len(pronunciation.sounds) >= shortest]
+        if phrase.literal or not usable:
+            return plan
+        variants = [(pronunciation.sounds, pronunciation.weight) for pronunciation in usable]
+        trigrams = trigram_query(self.context, variants, self._trigram_passages, self.unit)
+        if self._vocabulary:
+            plan.spellings = self._vocabulary.spellings(usable, phrase.readings)
+        plan.retrievals = self._retrievals(trigrams, plan.spellings, limit)
+        return plan
+
+    def _retrievals(self, trigrams: TrigramQuery, spellings: list[Spelling], limit: int | None) -> list[_Retrieval]:
+        context, words = self.context, self._vocabulary.total if self._vocabulary else 0
+
+        def within(scope: Scope, limit: int | None, *, wanted: bool) -> _Retrieval:
+            by_trigrams = replace(trigrams, scope=scope) if trigrams.weights else None
+            return _Retrieval(by_trigrams, spelling_requests(spellings, scope, limit, words), wanted)
+
+        retrievals = [within(trigrams.scope, 1 if context.focus else limit, wanted=True)]
+        if self.background and trigrams.scope != Scope(self.unit):
+            retrievals.append(within(Scope(self.unit), 1, wanted=False))
+        if context.focus:
+            requests = likely_requests(spellings, context.focused_scope(self.unit))
+            retrievals.append(_Retrieval(None, requests, wanted=True))
+        return retrievals
+
+    def _fetch(self, plan: _Plan, answers: Iterator[list[int]], fetched: dict[int, Passage]) -> None:
+        """Fill in a plan's passages from the next answers of the store. `fetched` holds those already at hand."""
+        aligned: set[int] = set()
+        for retrieval in plan.retrievals:
+            by_trigrams = [at for at in next(answers) if at not in aligned] if retrieval.trigrams else []
+            aligned.update(by_trigrams)
+            sampled, extra = set(), set()
+            for request, ids in zip(retrieval.spellings, answers):
+                sampled.update(ids[: request.sample])
+                extra.update(ids[request.sample :])
+                if request.likely and len(ids) == request.query.limit:
+                    self._warn_of_cut(plan.phrase, request.likely)
+            if self.context.focus and self.context.focus.passages is not None:
+                extra &= self.context.focus.passages
+            missing = sorted(sampled.union(extra, by_trigrams).difference(fetched))
+            fetched.update(zip(missing, self.context.passages(missing, graphs=False)))
+            retrieval.by_trigrams = self._widened([fetched[at] for at in by_trigrams], plan.pronunciations)
+            retrieval.sampled = self.sift([fetched[at] for at in sorted(sampled)])
+            retrieval.extra = self.sift([fetched[at] for at in sorted(extra - sampled)])
+
+    def _warn_of_cut(self, phrase: Phrase, spelling: Spelling) -> None:
+        """Tell the user, once for each phrase, that not all the places of a likely spelling were scored."""
+        start = f"{phrase.text!r} sounds like "
+        if not any(notice.startswith(start) for notice in self.context.notices):
+            self.context.notices.append(
+                f"{start}{' '.join(spelling.words)!r}, which is written too often for every place to be scored: "
+                "search for that too, or use --where"
+            )
 
     def _widened(self, passages: list[Passage], pronunciations: list[Pronunciation]) -> list[Passage]:
         passages = self.sift(passages)
@@ -143,28 +239,53 @@ class PhoneticSearcher:
         units = phones // 2 if self.unit == "word" else phones + phones // 2
         return self.context.widened(passages[:_WIDENED], units, graphs=False) + passages[_WIDENED:]
 
-    def _align(self, group: list[_Wanted]) -> Iterator[CandidateSet]:
+    def _align(self, group: list[_Plan]) -> Iterator[CandidateSet]:
+        """Yield the candidates of some phrases, which are all strict or all not, on one batch."""
         if not group:
             return
-        lists = [some for wanted in group for some in (*wanted.retrieved, [match.passage for match in wanted.exact])]
-        batch = PassageBatch(chain.from_iterable(lists))
+        lists = [retrieval.passages() for plan in group for retrieval in plan.retrievals]
+        lists += [[match.passage for match in plan.exact] for plan in group]
+        longest_pause = MAX_GAP if group[0].phrase.strict or self.unit == "phone" else LONGEST_PAUSE
+        batch = PassageBatch(chain.from_iterable(lists), longest_pause)
         costs = Costs(confusions_of(self.context, self.unit), batch.alphabet)
-        size = max(self._limit() // 6, _LEAST_SHORTLIST)
-        for wanted in group:
-            pronunciations = wanted.pronunciations or [
-                Pronunciation(MUTE, 1.0, next(iter(wanted.phrase.readings), ()), (1,))
-            ]
-            passage_numbers = [batch.passage_numbers(some) for some in wanted.retrieved]
-            windows = [shortlist(batch, costs, pronunciations, some[some >= 0], size) for some in passage_numbers]
-            exact = sorted((match for match in wanted.exact if match.passage.path), key=Match.order)
-            candidates = locate(batch, costs, pronunciations, windows, exact)
-            if (speakers := self.context.scope().speakers) is not None:
-                rows = np.flatnonzero(candidates.wanted & (candidates.exact < 0))
-                candidates.wanted[rows] = [batch.speaker(row) in speakers for row in candidates.first[rows].tolist()]
-            if passage_numbers:
-                self.context.note(
-                    f"'{wanted.phrase.text}' by sound: aligned {len(pronunciations)} pronunciations with the phones of "
-                    f"{len(passage_numbers[0])} passages of {self.unit}s, and weighed {candidates.wanted.sum()} places"
-                )
-            others = [match for match in wanted.exact if not match.passage.path]
-            yield CandidateSet(wanted.phrase, self.unit, pronunciations, batch, costs, candidates, exact, others)
+        for plan in group:
+            yield self._candidate_set(plan, batch, costs)
+
+    def _candidate_set(self, plan: _Plan, batch: PassageBatch, costs: Costs) -> CandidateSet:
+        pronunciations = plan.pronunciations or [Pronunciation(MUTE, 1.0, next(iter(plan.phrase.readings), ()), (1,))]
+        size = max(self._trigram_passages // _PASSAGES_FOR_A_CANDIDATE, _LEAST_SHORTLIST)
+        numbers = [batch.passage_numbers(retrieval.by_trigrams) for retrieval in plan.retrievals]
+        windows = [shortlist(batch, costs, pronunciations, some[some >= 0], size) for some in numbers]
+        sampled = {passage.id: passage for retrieval in plan.retrievals for passage in retrieval.sampled}
+        extra = [passage for retrieval in plan.retrievals for passage in retrieval.extra if passage.id not in sampled]
+        places, extra_places = (list(places_of(plan.spellings, some)) for some in (sampled.values(), extra))
+        exact = [match for match in plan.exact if match.passage.path]
+        candidates = locate(batch, costs, pronunciations, exact, windows, places, extra_places)
+        self._apply_filter(plan, batch, candidates)
+        if plan.retrievals and self.context.explain:
+            self._note(plan, len(candidates.only(candidates.wanted)))
+        others = [match for match in plan.exact if not match.passage.path]
+        return CandidateSet(plan.phrase, self.unit, pronunciations, batch, costs, candidates, exact, others)
+
+    def _apply_filter(self, plan: _Plan, batch: PassageBatch, candidates: Candidates) -> None:
+        """Leave only those candidates wanted that the user's filter lets through. Exact matches have passed it."""
+        if not all(retrieval.wanted for retrieval in plan.retrievals):
+            passed = [passage.id for each in plan.retrievals if each.wanted for passage in each.passages()]
+            candidates.wanted = np.isin(batch.ids[batch.passage_number[candidates.first]], passed)
+            candidates.wanted |= candidates.exact >= 0
+        if (speakers := self.context.scope().speakers) is not None:
+            rows = np.flatnonzero(candidates.wanted & (candidates.exact < 0))
+            candidates.wanted[rows] = [batch.speaker(row) in speakers for row in candidates.first[rows].tolist()]
+
+    def _note(self, plan: _Plan, candidates: int) -> None:
+        retrieval, text = plan.retrievals[0], plan.phrase.text
+        if plan.spellings:
+            best = ", ".join(repr(" ".join(spelling.words)) for spelling in plan.spellings[:_SPELLINGS_SHOWN])
+            self.context.note(
+                f"'{text}' in the vocabulary: {len(plan.spellings)} spellings, such as {best}, "
+                f"led to {len(retrieval.sampled) + len(retrieval.extra)} passages"
+            )
+        self.context.note(
+            f"'{text}' by sound: aligned {len(plan.pronunciations)} pronunciations with the phones of "
+            f"{len(retrieval.by_trigrams)} passages of {self.unit}s, and scored {candidates} candidates"
+        )

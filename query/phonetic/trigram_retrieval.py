@@ -34,7 +34,9 @@ _PHONES = frozenset(CODES)
 
 def confusions_of(context: Context, unit: Unit = "word") -> ConfusionMatrix:
     """Return the index's own confusions, or else the built-in ones."""
-    return context.model(CONFUSIONS[unit], ConfusionMatrix.from_bytes) or ConfusionMatrix.shipped(unit)
+    return context.model(CONFUSIONS[unit], ConfusionMatrix.from_bytes) or ConfusionMatrix.shipped(
+        unit, context.languages[0]
+    )
 
 
 def default_candidates(context: Context) -> int:

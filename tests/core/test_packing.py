@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from saidwhen.core.packing import pack, unpack
+from saidwhen.core.packing import numbers_of, pack, unpack
 from saidwhen.core.speech import Transcript, Word
 from saidwhen.ingest.lattice.algorithms import pushed
 from saidwhen.ingest.passages import cut
@@ -42,3 +42,15 @@ def test_no_text_can_shift_the_columns(speaker):
     [passage] = cut(transcript_track(Transcript(words=words), SPELLER, 0), "word")
     path = unpack(pack(passage)).path
     assert (path.unit, path.speaker[1]) == (["ant", "bee"], "last")
+
+
+@given(st.lists(st.tuples(st.lists(st.integers(0, 400_000), min_size=1, max_size=5), st.booleans()), max_size=4))
+def test_paths_decoded_together_have_the_numbers_that_each_has_alone(tracks):
+    paths, mixed = [], []
+    for starts, stored in tracks:
+        words = [Word(f"w{at % 2}", start, start + 0.3, 1 / (at + 3)) for at, start in enumerate(sorted(starts))]
+        [passage] = cut(transcript_track(Transcript(words=words), SPELLER, 0), "word")
+        paths.append(passage.path)
+        mixed.append(unpack(pack(passage)).path if stored else passage.path)
+    for name, column in numbers_of(mixed)._asdict().items():
+        assert column.tolist() == [value for path in paths for value in getattr(path, name).tolist()]

@@ -6,7 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from saidwhen.language.confusion_matrix import ConfusionMatrix
-from saidwhen.query.phonetic.edit_distance import BREAK, DELETED, LONGEST, SPLIT, Aligner, Costs, forward_llr
+from saidwhen.query.phonetic.edit_distance import (
+    BREAK,
+    DELETED,
+    LONGEST,
+    SPLIT,
+    Aligner,
+    Costs,
+    WholeWordAligner,
+    forward_llr,
+)
 
 ALPHABET = "\0PB@Sé"
 said_phones = st.text(ALPHABET[1:] + "K", min_size=1, max_size=5)
@@ -86,3 +95,17 @@ def test_summed_odds_add_up_every_alignment(said, heard):
     expected = sum(opening[0, to] * onward(0, to) for to in range(len(heard) + 1))
     found = forward_llr(ratios, np.array([[*said, -1]]), np.array([heard]), opening, closing)
     assert math.isclose(found[0], math.log(expected), abs_tol=1e-9)
+
+
+@given(said_phones, st.lists(st.lists(st.integers(1, len(ALPHABET) - 1), min_size=1, max_size=5), max_size=4))
+def test_whole_words_are_aligned_with_each_beginning_and_ending(said, words):
+    costs = Costs(ConfusionMatrix.shipped(), ALPHABET)
+    symbols = np.array([symbol for word in words for symbol in (BREAK, *word)] + [BREAK])
+    aligner = WholeWordAligner(costs, symbols, np.flatnonzero(symbols == BREAK)[:-1] + 1)
+    cuts, impossible = range(len(said) + 1), 1000
+    for found, parts in (
+        (aligner.beginnings(said), [said[:cut] for cut in cuts]),
+        (aligner.endings(said), [said[cut:] for cut in cuts]),
+    ):
+        expected = [[min(by_trying_everything(costs, part, word), impossible) for word in words] for part in parts]
+        assert np.minimum(found, impossible).tolist() == expected

@@ -1,0 +1,119 @@
+import random
+from dataclasses import replace
+from typing import NamedTuple
+
+import pytest
+
+from saidwhen.query.focus import Focus
+from saidwhen.query.phonetic import spelling_retrieval
+from saidwhen.query.phonetic.search import PhoneticSearcher
+from saidwhen.query.phrase import plain_phrase
+from tests.support.speaking import TALK, spoken
+
+#: Has the trigrams of "permafrost" and of "notebook", but nothing that sounds like either.
+DECOY = "the permanent mafia frosting has a note about a textbook and a boatbuilder"
+
+
+class Seen(NamedTuple):
+    heard: str
+    recording: str
+    transcript: str
+    start: int
+    by_letters: bool
+    unknown: bool
+    extra: bool
+    pause: int
+
+
+def candidates(index, text, *, limit=1, where=None, strict=False, focus=None, notices=None):
+    """Return the wanted candidates by sound, when trigrams may bring only one passage."""
+
+    def work(context):
+        if focus:
+            context = context.focused(Focus(tuple(context.snapshot.pieces("recording", [focus]))))
+        phrase = replace(plain_phrase(text, ["en"]), strict=strict)
+        [found] = PhoneticSearcher(context, passages=1, background=True).search([phrase], limit=limit)
+        if notices is not None:
+            notices.extend(context.notices)
+        return found
+
+    found = index._read(work, where)
+    rows, batch = found.candidates.only(found.candidates.wanted), found.batch
+    passages = [batch.passages[number] for number in batch.passage_number[rows.first]]
+    columns = (rows.start, rows.by_letters, rows.unknown, rows.extra, rows.pause)
+    return [
+        Seen(" ".join(batch.units(first, last)), passage.recording, passage.transcript, *rest)
+        for passage, first, last, *rest in zip(passages, rows.first, rows.last, *columns)
+    ]
+
+
+def heard_as(words, seen):
+    return [each for each in seen if each.heard == words]
+
+
+def apart(text, times):
+    """Return words that have a text once in each of so many passages."""
+    rng = random.Random(0)
+    return spoken(" ".join(" ".join([*rng.choices(TALK.split(), k=70), text]) for _ in range(times)))
+
+
+@pytest.mark.parametrize(("query", "written"), [("permafrost", "pharma frost"), ("notebook", "netbook")])
+def test_the_vocabulary_finds_what_trigrams_rank_too_low(index, query, written):
+    index.load_words("decoy", spoken(DECOY))
+    index.load_words("talk", spoken(f"we saw the {written} today"))
+    assert [each.recording for each in heard_as(written, candidates(index, query))] == ["talk"]
+
+
+def test_a_word_spelt_like_the_query_is_a_candidate_however_it_sounds(index):
+    index.load_words("decoy", spoken("a rash and a crash"))
+    index.load_words("talk", spoken("over to steve rashy for the figures"))
+    assert [each.by_letters for each in heard_as("rashy", candidates(index, "Rasche"))] == [True]
+
+
+@pytest.mark.parametrize("written", ["pablo <unk>", "pavel <unk>", "<unk> molchanov"])
+def test_an_unknown_word_may_stand_for_a_part_of_a_name(index, written):
+    index.load_words("talk", spoken(f"next is {written} with raymond james and then <unk> again"))
+    seen = candidates(index, "Pavel Molchanov")
+    assert [each.heard for each in seen if each.unknown] == [written]
+
+
+@pytest.mark.parametrize(("pause", "strict", "found"), [(0.4, True, 1), (1.0, True, 0), (1.0, False, 1), (3, False, 0)])
+def test_a_short_pause_hides_a_candidate_only_from_a_strict_phrase(index, pause, strict, found):
+    before = spoken("we saw the pharma")
+    index.load_words("talk", before + spoken("frost today", before[-1]["end"] + pause))
+    seen = heard_as("pharma frost", candidates(index, "permafrost", strict=strict))
+    assert [each.pause for each in seen] == [round(1000 * pause)] * found
+
+
+def test_transcripts_of_one_recording_keep_their_own_candidates(index):
+    index.load_words("talk", spoken("we saw the netbook today"), transcript="one")
+    index.load_words("talk", spoken("we saw the note book today"), transcript="two")
+    seen = {(each.transcript, each.heard) for each in candidates(index, "notebook")}
+    assert seen >= {("one", "netbook"), ("two", "note book")}
+
+
+def test_a_common_spelling_is_sampled_unless_all_hits_are_wanted(index):
+    index.load_words("talk", apart("monroe", 40))
+    few, every = (heard_as("monroe", candidates(index, "Monro", limit=limit)) for limit in (1, None))
+    assert 0 < len(few) < 10
+    assert len(every) == 40
+    assert [each for each in every if not each.extra] == few
+    assert len(heard_as("monroe", candidates(index, "Monro", limit=20))) >= 15
+
+
+def test_a_filter_or_a_focus_reaches_places_beyond_the_sample(index):
+    index.load_words("first", apart("monroe", 30))
+    index.load_words("last", apart("monroe", 4))
+    filtered = heard_as("monroe", candidates(index, "Monro", where={"recording": "last"}))
+    assert [each.recording for each in filtered] == ["last"] * 4
+    focused = heard_as("monroe", candidates(index, "Monro", limit=None, focus="last"))
+    assert [each.extra for each in focused if each.recording == "last"] == [True] * 4
+
+
+def test_the_user_is_told_when_a_spelling_has_too_many_places(index, monkeypatch):
+    index.load_words("talk", apart("monroe", 30))
+    candidates(index, "Monro", limit=None, notices=(notices := []))
+    assert notices == []
+    monkeypatch.setattr(spelling_retrieval, "MOST_PASSAGES", 12)
+    candidates(index, "Monro", limit=None, notices=notices)
+    assert [notice.partition(",")[0] for notice in notices] == ["'Monro' sounds like 'monroe'"]
