@@ -21,6 +21,10 @@ from saidwhen.core.phone_string import CODES, Sounds
 from saidwhen.core.speech import Unit
 
 _DATA = Path(__file__).parent / "data"
+#: These languages have a matrix of letters fitted to them. Others take the Russian one if they are written in Cyrillic,
+#: and otherwise one that was fitted to German and Spanish together.
+_FITTED_LANGUAGES = ("de", "es", "ru")
+_CYRILLIC_LANGUAGES = ("ba", "be", "bg", "kk", "mk", "mn", "sr", "tg", "tt", "uk")
 #: A letter that a model has no counts for is confused as this phone is; any other sign as the average phone.
 _LETTER_PHONES = dict(zip("abcdefghijklmnopqrstuvwxyz", "ABKDEFGHIJKLMNOPKRSTUVWKYZ", strict=True))
 _LEAST_COST = 0.3
@@ -49,10 +53,9 @@ class ConfusionMatrix:
     after: Floats
 
     @staticmethod
-    @cache
-    def shipped(unit: Unit = "word") -> ConfusionMatrix:
-        """Return the built-in model for the phones of a word recogniser's output, or for a phone recogniser's."""
-        return ConfusionMatrix.from_bytes((_DATA / f"confusions-{unit}.npz").read_bytes())
+    def shipped(unit: Unit = "word", language: str = "en") -> ConfusionMatrix:
+        """Return the built-in model for a word recogniser's output in a language, or for a phone recogniser's."""
+        return _read(shipped_name(unit, language))
 
     @staticmethod
     def from_bytes(data: bytes) -> ConfusionMatrix:
@@ -167,6 +170,22 @@ class ConfusionMatrix:
         np.fill_diagonal(costs, _LOOKALIKE_COST)
         costs[-2, -2] = _median(costs[-2, :-2])
         return costs
+
+
+def shipped_name(unit: Unit, language: str) -> str:
+    """Return which built-in matrix serves a unit and a language.
+
+    >>> [shipped_name("word", language) for language in ("en", "de", "uk", "fr")], shipped_name("phone", "de")
+    (['word', 'de', 'ru', 'latin'], 'phone')
+    """
+    if unit == "phone" or language == "en":
+        return unit
+    return language if language in _FITTED_LANGUAGES else "ru" if language in _CYRILLIC_LANGUAGES else "latin"
+
+
+@cache
+def _read(name: str) -> ConfusionMatrix:
+    return ConfusionMatrix.from_bytes((_DATA / f"confusions-{name}.npz").read_bytes())
 
 
 def _median(values: Floats) -> Floats:

@@ -1,57 +1,39 @@
-"""From features to one probability for each candidate.
+"""The confidence model, which turns the features of a phrase's candidates into a probability for each.
 
-A first network weighs each candidate on its own. A second sees the same features and how the candidate stands among the
-others for the same phrase: whether a better one exists, whether the same thing was heard elsewhere, and so on.
+A first network scores each candidate on its own. A second sees the same features and the list features, which say how
+the candidate stands among the others. `training/confidence_model.py` fits them.
 """
 
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from saidwhen.core.arrays import Bools, Floats
-from saidwhen.core.errors import NotLoadedError
-from saidwhen.scoring.features import COLUMN, GROUPS, NAMES, OPTIONAL, Features, list_inputs, own_inputs
+from saidwhen.core.arrays import Floats
+from saidwhen.scoring.features import FeatureGroup, Features, table_of
+from saidwhen.scoring.list_features import ListFeatures
 from saidwhen.scoring.mlp import MLP, sigmoid
 
 SHIPPED = Path(__file__).parent / "data" / "calibration.npz"
-#: In explanations, what the second network adds.
-LIST_GROUP = "the other places"
-
-#: How often training hides a group of columns, so that the model does well where it is unknown.
-_HIDDEN = {
-    "the confidences": 0.4,
-    "the timing": 0.15,
-    "the spelling": 0.05,
-    "usual English": 0.1,
-    "the lattice's other paths": 0.15,
-    "the phone recogniser": 0.35,
-}
-_LAYERS = (128, 32)
-#: Of the wrong candidates that are plainly hopeless, training keeps one in so many.
-_THINNING = 6
-#: With this many right candidates, a user's own fit counts as much as the model that it starts from.
-_EVEN_TRUST = 300
-
-
-class Example(NamedTuple):
-    """One phrase's features, which of its candidates are right, and which of them the reference can tell."""
-
-    features: Features
-    right: Bools
-    judged: Bools
+_NAME_LISTS = ("features", "flagged", "list_features")
 
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceModel:
-    """The two networks."""
+    """The two networks, and the names of their inputs.
 
+    The first pass takes `features`, and then a flag for each of `flagged` that says whether it is unknown. The
+    list-aware network takes the same, and then `list_features`.
+    """
+
+    features: tuple[str, ...]
+    flagged: tuple[str, ...]
+    list_features: tuple[str, ...]
     first_pass: MLP
     list_aware: MLP
 
@@ -63,91 +45,53 @@ class ConfidenceModel:
 
     @staticmethod
     def from_bytes(data: bytes) -> ConfidenceModel:
-        """Return the model that `to_bytes` stored."""
+        """Return a model that `to_bytes` stored, in this format of the store or in the first."""
         with np.load(io.BytesIO(data)) as stored:
-            if tuple(stored["names"].tolist()) != NAMES:
-                raise NotLoadedError("this index's calibration is from another version: run train calibration again")
-            arrays = [stored[f"arr_{at}"] for at in range(len(stored.files) - 1)]
-        halves = arrays[: len(arrays) // 2], arrays[len(arrays) // 2 :]
-        return ConfidenceModel(*(MLP(mean, scale, parameters) for mean, scale, *parameters in halves))
+            if "names" in stored.files:
+                from saidwhen.scoring.format_1 import input_names
+
+                features, flagged, list_features = input_names(stored["names"].tolist())
+            else:
+                features, flagged, list_features = (tuple(stored[key].tolist()) for key in _NAME_LISTS)
+            count = sum(key.startswith("arr_") for key in stored.files)
+            arrays = [stored[f"arr_{at}"] for at in range(count)]
+        halves = arrays[: count // 2], arrays[count // 2 :]
+        first_pass, list_aware = (MLP(mean, scale, parameters) for mean, scale, *parameters in halves)
+        return ConfidenceModel(features, flagged, list_features, first_pass, list_aware)
 
     def to_bytes(self) -> bytes:
         """Return the stored form."""
-        out = io.BytesIO()
-        arrays = [
-            array for net in (self.first_pass, self.list_aware) for array in (net.mean, net.scale, *net.parameters)
-        ]
-        np.savez(out, *arrays, names=np.array(NAMES))
+        out, networks = io.BytesIO(), (self.first_pass, self.list_aware)
+        arrays = [array for network in networks for array in (network.mean, network.scale, *network.parameters)]
+        np.savez(out, *arrays, features=self.features, flagged=self.flagged, list_features=self.list_features)
         return out.getvalue()
 
     def probabilities(self, features: Features) -> Floats:
         """Return the probability that the phrase was said at each candidate."""
-        own = own_inputs(features.table)
-        logits = self.list_aware.logits(np.hstack([own, list_inputs(features, self.first_pass.logits(own))]))
+        inputs = first_pass_inputs(features, self.features, self.flagged)
+        logits = self._list_aware_logits(features, inputs, self.first_pass.logits(inputs))
         # The last digits depend on how many rows are multiplied at once.
         return sigmoid(logits.astype(np.float64)).round(5)
 
-    def effects(self, features: Features) -> dict[str, Floats]:
+    def effects(self, features: Features, groups: Iterable[type[FeatureGroup]]) -> dict[str, Floats]:
         """Return how far each group of features moves each candidate's log-odds, against an average candidate's."""
-        own = own_inputs(features.table)
-        logits = self.first_pass.logits(own)
-        effects = {}
-        for group, names in GROUPS.items():
-            average = own.copy()
-            average[:, [COLUMN[name] for name in names]] = np.nan
-            effects[group] = logits - self.first_pass.logits(average)
-        return effects | {LIST_GROUP: self.list_aware.logits(np.hstack([own, list_inputs(features, logits)])) - logits}
+        inputs = first_pass_inputs(features, self.features, self.flagged)
+        logits, effects = self.first_pass.logits(inputs), {}
+        for group in groups:
+            average = inputs.copy()
+            average[:, [at for at, name in enumerate(self.features) if name in group.names]] = np.nan
+            effects[group.title] = logits - self.first_pass.logits(average)
+        return effects | {ListFeatures.title: self._list_aware_logits(features, inputs, logits) - logits}
+
+    def _list_aware_logits(self, features: Features, inputs: Floats, logits: Floats) -> Floats:
+        return self.list_aware.logits(np.hstack([inputs, list_inputs(features, logits, self.list_features)]))
 
 
-def fit_calibration(examples: Sequence[Example], *, epochs: float = 6, seed: int = 0) -> ConfidenceModel:
-    """Return the model of some examples. Each is seen twice: as it is, and with some of its features hidden."""
-    random = np.random.default_rng(seed)
-    hidden = [[group for group in OPTIONAL if random.random() < 2 * _HIDDEN.get(group, 0)] for _ in examples]
-    more = [each._replace(features=each.features.without(groups)) for each, groups in zip(examples, hidden)]
-
-    def fit(_: int, inputs: Floats, labels: Floats, weights: Floats) -> MLP:
-        start = MLP.untrained(inputs[:: len(inputs) // 100_000 + 1], _LAYERS, random)
-        return start.fitted(inputs, labels, weights, random, steps=int(epochs * len(inputs) / 512) + 200, rate=0.003)
-
-    return _in_stages([*examples, *more], fit, random)
+def first_pass_inputs(features: Features, names: tuple[str, ...], flagged: tuple[str, ...]) -> Floats:
+    """Return some features of each candidate, and then whether each of some others is unknown."""
+    return np.hstack([features.columns(names), np.isnan(features.columns(flagged))])
 
 
-def adapt_calibration(start: ConfidenceModel, examples: Sequence[Example]) -> ConfidenceModel:
-    """Return a model moved toward some examples, and the further the more right candidates they have."""
-    random = np.random.default_rng(0)
-    right = sum(min(int((example.right & example.judged).sum()), 3) for example in examples)
-    trust = right / (right + _EVEN_TRUST)
-
-    def fit(stage: int, inputs: Floats, labels: Floats, weights: Floats) -> MLP:
-        old = (start.first_pass, start.list_aware)[stage]
-        steps = min(3 * len(inputs) // 512, 3000) + 20
-        new = old.fitted(inputs, labels, weights, random, steps=steps, rate=0.0005, anchored=True)
-        return MLP(old.mean, old.scale, [a + trust * (b - a) for a, b in zip(old.parameters, new.parameters)])
-
-    return _in_stages(examples, fit, random)
-
-
-def _in_stages(
-    examples: Sequence[Example], fit: Callable[[int, Floats, Floats, Floats], MLP], random: np.random.Generator
-) -> ConfidenceModel:
-    def rows(example: Example, inputs: Floats, hopeless: Bools) -> tuple[Floats, Bools, Floats]:
-        """Every phrase weighs about alike, by a count that does not look at the labels."""
-        thinned = hopeless & ~example.right
-        kept = example.judged & ~(thinned & (random.random(len(thinned)) * _THINNING > 1))
-        close = (example.features.table[:, COLUMN["cost share"]] < 0.1).sum()
-        weights = np.where(thinned, _THINNING, 1.0) / max(close / 2, 1) ** 0.8
-        kept &= random.random(len(kept)) < weights * 3
-        return inputs[kept], example.right[kept], np.maximum(weights[kept], 1 / 3)
-
-    def staged(example: Example) -> tuple[Floats, Bools, Floats]:
-        own = own_inputs(example.features.table)
-        logits = first_pass.logits(own)
-        return rows(example, np.hstack([own, list_inputs(example.features, logits)]), logits < -6)
-
-    parts = [
-        rows(each, own_inputs(each.features.table), each.features.table[:, COLUMN["cost share"]] > 0.4)
-        for each in examples
-    ]
-    first_pass = fit(0, *map(np.concatenate, zip(*parts)))
-    del parts
-    return ConfidenceModel(first_pass, fit(1, *map(np.concatenate, zip(*map(staged, examples)))))
+def list_inputs(features: Features, logits: Floats, names: tuple[str, ...]) -> Floats:
+    """Return some list features of each candidate, given the first pass's log-odds."""
+    return table_of(ListFeatures(features, logits).columns(names), names, len(logits))

@@ -1,140 +1,96 @@
-"""The features for the candidates that may hold one phrase, and what each candidate learns from the others."""
+"""How a feature is defined, and the table of features that the confidence model is given.
+
+A feature is a method of a `FeatureGroup`, marked with `@feature`. The method's name is the feature's, its docstring
+says what it means, and it returns a value for each candidate. NaN stands for what cannot be known.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats, Ints
-from saidwhen.scoring.mlp import sigmoid
 
-#: The columns, in groups that are named for explanations. The queries' side says what each column means.
-GROUPS = {
-    "the sounds": (
-        *("odds", "cost", "cost share", "weight", "vowels changed", "consonants changed", "vowels lost"),
-        *("consonants lost", "phones added", "first kept", "last kept", "share kept", "longest run"),
-        *("longest gap", "plain"),
-    ),
-    "the sounds in context": ("summed odds", "summed gain"),
-    "the weakest word": ("weakest word", "weakest share", "dearest word"),
-    "the word boundaries": ("cut before", "cut after"),
-    "the query": ("phones", "query words", "guessed"),
-    "the collection": ("hours", "in phones"),
-    "the spelling": (
-        *("extra words", "words present", "letters shared", "same beginning", "ending added", "ending dropped"),
-        "part of a token",
-    ),
-    "the words' counts": ("rarest count", "never heard", "missed count", "foreign repeats"),
-    "the timing": ("pace", "usual pace", "pace apart", "heard pace", "pause inside", "pause before", "pause after"),
-    "the confidences": (
-        *("confidence", "least confidence", "doubt", "foreign confidence", "foreign doubt", "confidence beside"),
-        *("confidence nearby", "passage confidence"),
-    ),
-    "usual English": (
-        *("query rarity", "query lift", "query lift before", "query lift after", "heard rarity", "heard lift"),
-        *("heard lift before", "heard lift after", "likelier than heard", "passage lift"),
-        *("commonest heard", "passage rarity", "lift nearby", "query phones lift", "heard phones lift"),
-    ),
-    "the lattice's posterior": ("posterior", "log posterior"),
-    "the lattice's other paths": (
-        *("lattice odds", "lattice gain", "lattice support", "lattice least support", "lattice density"),
-    ),
-    "the phone recogniser": ("phone odds", "phone odds each", "phone lead"),
-}
-#: A candidate may lack these groups altogether.
-OPTIONAL = tuple(GROUPS)[6:]
-NAMES = tuple(name for names in GROUPS.values() for name in names)
-COLUMN = {name: number for number, name in enumerate(NAMES)}
+#: A value for each candidate, or one for them all.
+Column = Floats | Ints | Bools | float
+_Method = TypeVar("_Method", bound=Callable[[Any], Column])
 
-Columns = dict[str, Floats | Ints | Bools | float]
 
-_CLOSE = 90_000
-#: The mean of these over all candidates tells how good the recogniser is.
-_GENERAL = ("passage lift", "passage confidence")
+def feature(method: _Method) -> _Method:
+    """Mark a method of a `FeatureGroup` as a feature."""
+    method.is_feature = True  # type: ignore[attr-defined]
+    return method
+
+
+class FeatureGroup:
+    """Features that share their source. An explanation names the group by its `title`."""
+
+    title: ClassVar[str]
+    #: For a group that may be unknown, the share of the training examples in which it is hidden, so that the model
+    #: learns to do without it. The model is told whether such a group is known.
+    dropout: ClassVar[float | None] = None
+    #: The names of the group's features, in the order of their definitions.
+    names: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        cls.names = tuple(name for name, member in vars(cls).items() if getattr(member, "is_feature", False))
+
+    def known(self) -> Bools | bool:
+        """Return for which candidates the group's features can be worked out."""
+        return True
+
+    def columns(self, wanted: Collection[str] | None = None) -> dict[str, Column]:
+        """Return all the group's features, or those that are wanted. None are returned if none are known."""
+        names = [name for name in self.names if wanted is None or name in wanted]
+        if not names or not np.any(known := self.known()):
+            return {}
+        columns = {name: getattr(self, name)() for name in names}
+        if np.all(known):
+            return columns
+        return {name: np.where(known, column, np.nan) for name, column in columns.items()}
 
 
 class Features(NamedTuple):
-    """A row for each candidate. `table` has the columns of `NAMES`, with NaN for what is unknown.
+    """The features of one phrase's candidates. `table` has a row for each candidate and a column for each of `names`.
 
-    Places with one `track` are on one channel of a recording, and those with one `heard` show the same words. `edits`
-    has a column for each phone of the query: 0 where it was heard, else a number for what was heard in its candidate.
-    Only `pooled` candidates bear on the others, which keeps each score free of how many matches were asked for.
+    Candidates with the same `track` are on one channel of a recording, and those with the same `spelling` have the same
+    words on the best path. `edits` has a column for each phone of the query: 0 where it was recognised, and otherwise a
+    number for what was recognised in its place. Only `pooled` candidates bear on the scores of others, so that a score
+    does not depend on how many hits were asked for.
     """
 
+    names: tuple[str, ...]
     table: Floats
     track: Ints
     start: Ints
-    heard: Ints
+    spelling: Ints
     edits: Ints
     pooled: Bools
 
-    def without(self, groups: Iterable[str]) -> Features:
-        """Return the same with some groups of columns unknown."""
+    def column(self, name: str) -> Floats:
+        """Return one feature."""
+        return self.table[:, self.names.index(name)]
+
+    def columns(self, names: Sequence[str]) -> Floats:
+        """Return a table of some features."""
+        if names == self.names:
+            return self.table
+        numbers = {name: number for number, name in enumerate(self.names)}
+        return self.table[:, [numbers[name] for name in names]]
+
+    def without(self, names: Collection[str]) -> Features:
+        """Return the same candidates with some features unknown."""
         table = self.table.copy()
-        table[:, [COLUMN[name] for group in groups for name in GROUPS[group]]] = np.nan
+        table[:, [name in names for name in self.names]] = np.nan
         return self._replace(table=table)
 
 
-def table_of(columns: Columns, rows: int) -> Floats:
-    """Return some named columns as a table; the others are unknown."""
-    table = np.full((rows, len(NAMES)), np.nan, np.float32)
-    for name, column in columns.items():
-        table[:, COLUMN[name]] = column
-    return table
-
-
-def own_inputs(table: Floats) -> Floats:
-    """Return a table, with a column for each optional group that says whether it is unknown."""
-    return np.concatenate([table, np.isnan(table[:, [COLUMN[GROUPS[group][0]] for group in OPTIONAL]])], axis=1)
-
-
-def list_inputs(features: Features, logits: Floats) -> Floats:
-    """Return how each candidate stands among the others, given the log-odds that each has on its own."""
-    pooled, plain = features.pooled, features.table[:, COLUMN["plain"]] > 0
-    chance = sigmoid(logits.astype(np.float64)) * pooled
-    ranked = np.append(np.full(2, -12.0), np.sort(logits[pooled]))
-    track = np.unique(features.track, return_inverse=True)[1]
-    both = np.unique(features.heard * len(logits) + track, return_inverse=True)[1]
-    alike = _others(features.heard, pooled)
-
-    clock = track * 2**32 + features.start
-    order = np.argsort(clock)
-    running = np.append(0, chance[order].cumsum())
-    close = running[clock[order].searchsorted(clock + _CLOSE)] - running[clock[order].searchsorted(clock - _CLOSE)]
-
-    edited = features.edits > 0
-    keys = features.edits.astype(np.intp) * edited.shape[1] + np.arange(edited.shape[1])
-    shared = _others(keys.ravel(), np.repeat(chance, edited.shape[1])).reshape(edited.shape)
-    sums = (
-        chance.sum() - chance,
-        chance @ ~plain - chance * ~plain,
-        _others(track, chance),
-        _others(track, chance * plain),
-        _others(features.heard, chance),
-        close - chance,
-    )
-    weights = np.exp(logits.clip(-14, 0), dtype=np.float64) * pooled
-    general = features.table[pooled][:, [COLUMN[name] for name in _GENERAL]]
-    known = np.isfinite(general).sum(axis=0)
-    usual = np.nansum(general, axis=0) / np.where(known, known, np.nan)
-    columns = [
-        *(np.full(len(logits), each) for each in usual),
-        np.log(weights.sum() - weights + 1e-5).clip(None, 3),
-        logits.clip(-10, 8),
-        np.where(pooled & (logits >= ranked[-1]), ranked[-2], ranked[-1]).clip(-10, 8),
-        np.log(len(ranked) - ranked.searchsorted(logits.clip(-12), "right") + 1),
-        np.log1p(alike),
-        np.log1p(alike - _others(both, pooled)),
-        np.log1p((pooled & plain).sum() - (pooled & plain)),
-        np.log((_others(track, pooled) + 1) / (pooled.sum() + 1)),
-        (np.log(shared.clip(0) + 0.02) * edited).sum(axis=1) / np.maximum(edited.sum(axis=1), 1),
-        *(np.log(each.clip(0, 100) + 0.02) for each in sums),
-    ]
-    return np.column_stack(columns).astype(np.float32)
-
-
-def _others(keys: Ints, values: Floats | Bools) -> Floats:
-    """Return, for each row, the sum of the values of the other rows with its key."""
-    return np.bincount(keys, values).astype(float)[keys] - values
+def table_of(columns: dict[str, Column], names: Sequence[str], rows: int) -> Floats:
+    """Return a table with a column for each name. A feature that is not among the columns is unknown."""
+    table = np.full((len(names), rows), np.nan, np.float32)
+    for number, name in enumerate(names):
+        if name in columns:
+            table[number] = columns[name]
+    return table.T

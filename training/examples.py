@@ -3,55 +3,114 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from saidwhen.evaluation.kws.hit_matching import Detection, align
+from saidwhen.core.arrays import Bools, Floats, Seconds
+from saidwhen.evaluation.kws.hit_matching import TOLERANCE, Detection, align
 from saidwhen.evaluation.nist.ecf import channel_number
-from saidwhen.evaluation.reference import Reference
+from saidwhen.evaluation.reference import Reference, ReferenceOccurrence
 from saidwhen.query.context import Context
-from saidwhen.query.features.extract import FeatureExtractor
-from saidwhen.query.phrase import Phrase
-from saidwhen.scoring.calibration import Example
+from saidwhen.query.features.extract import DescribedCandidates, FeatureExtractor
+from saidwhen.query.features.view import POOLED
+from saidwhen.query.methods.auto import prepared
+from saidwhen.query.phrase import Phrase, plain_phrase
+from saidwhen.query.quotes.pauses import LONGEST_PAUSE
+from saidwhen.scoring.features import Features
+from saidwhen.training.term_sampling import Query
 
 #: A reference tells about the speech from its first word to its last, but not in silences longer than this.
-_LONGEST_SILENCE = 60.0
-#: Of a very common phrase's exact matches, training looks at so many.
-_MOST_EXACT = 400
+_LONGEST_SILENCE: Seconds = 60.0
+#: One query in this many is searched for and judged by NIST's rules, as `detect` does. The others are as in `search`.
+_STRICT_EVERY = 3
 
 
-def examples(context: Context, reference: Reference, terms: Sequence[tuple[str, ...]]) -> list[Example]:
-    """Search for some terms, and mark each candidate that a reference covers as right or wrong."""
-    times: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
-    for stream in reference.streams:
-        times[stream.recording, stream.channel] += [(token.start, token.end) for token in stream.tokens]
-    covered = {track: np.sort(np.ravel(spans)) for track, spans in times.items() if spans}
+class Example(NamedTuple):
+    """One query's candidates: their features, which are `right`, and which the reference can tell (`judged`).
 
-    def is_covered(place: Detection) -> bool:
-        marks = covered.get((place.recording, channel_number(place.channel)))
-        if marks is None:
-            return False
-        at = int(marks.searchsorted(place.start + 0.5))
-        return (
-            place.start < marks[-1] + 0.5
-            and at > 0
-            and marks[min(at, len(marks) - 1)] - marks[at - 1] < _LONGEST_SILENCE
-        )
+    `recordings` names the recording of each of the features' tracks.
+    """
 
-    found = []
-    phrases = [Phrase(" ".join(term), (term,)) for term in terms]
-    for phrase, (_, described_sets) in zip(phrases, FeatureExtractor(context).extract(phrases, _MOST_EXACT)):
-        truths = reference.find(phrase.text) if described_sets else []
-        for described_set in described_sets:
-            batch, candidates = described_set.candidate_set.batch, described_set.candidate_set.candidates
-            scores = candidates.llr + 100 * described_set.plain
-            columns = batch.passage_number[candidates.first], candidates.start / 1000, candidates.end / 1000, scores
-            hits = [
-                Detection(*batch.tracks[passage_number], *rest)
-                for passage_number, *rest in zip(*(each.tolist() for each in columns))
-            ]
-            judged = np.array([is_covered(hit) for hit in hits])
-            if judged.any():
-                found.append(Example(described_set.features, align(hits, truths), judged))
-    return found
+    query: Query
+    features: Features
+    right: Bools
+    judged: Bools
+    recordings: dict[int, str]
+
+    def holding_out(self, recordings: Collection[str]) -> Example:
+        """Return the example with no candidate in some recordings judged."""
+        tracks = [track for track, recording in self.recordings.items() if recording in recordings]
+        return self._replace(judged=self.judged & ~np.isin(self.features.track, tracks))
+
+
+def examples(context: Context, reference: Reference, queries: Sequence[Query]) -> Iterator[Example]:
+    """Search for some queries, and mark each candidate that a normalised reference covers as right or wrong."""
+    # Phrases share a batch of passages only with neighbours that keep the same rules, so the strict ones go first.
+    strict = queries[::_STRICT_EVERY]
+    queries = [*strict, *(query for at, query in enumerate(queries) if at % _STRICT_EVERY)]
+    plain = [plain_phrase(" ".join(query.words), context.languages) for query in queries]
+    phrases = prepared(context, [replace(phrase, strict=at < len(strict)) for at, phrase in enumerate(plain)])
+    labeller = _Labeller(reference)
+    for query, phrase, (_, described) in zip(queries, phrases, FeatureExtractor(context).extract(phrases, POOLED)):
+        for candidates in described:
+            example = labeller.example(query, phrase, candidates)
+            if example.judged.any():
+                yield example
+
+
+class _Labeller:
+    def __init__(self, reference: Reference) -> None:
+        self._reference = reference
+        times: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
+        for stream in reference.streams:
+            times[stream.recording, stream.channel] += [(token.start, token.end) for token in stream.tokens]
+        #: The times at which words begin or end on each channel.
+        self._marks = {track: np.sort(np.ravel(spans)) for track, spans in times.items() if spans}
+
+    def example(self, query: Query, phrase: Phrase, described: DescribedCandidates) -> Example:
+        view, features = described
+        start, end = view.candidates.start / 1000, view.candidates.end / 1000
+        tracks = [view.batch.tracks[passage] for passage in view.passage.tolist()]
+        named = dict(zip(features.track.tolist(), tracks))
+        judged = np.zeros(len(start), bool)
+        for number, (recording, channel) in named.items():
+            if (marks := self._marks.get((recording, channel_number(channel)))) is not None:
+                rows = features.track == number
+                judged[rows] = _is_covered(marks, start[rows])
+        # Where two candidates lie at one true occurrence, the better match is the right one.
+        priority = view.candidates.llr + 100 * view.exact
+        hits = [
+            Detection(*track, *rest) for track, *rest in zip(tracks, start.tolist(), end.tolist(), priority.tolist())
+        ]
+        # Half precision is plenty for a feature, and the examples of many queries are held at once.
+        features = features._replace(table=features.table.astype(np.float16))
+        recordings = {number: recording for number, (recording, _) in named.items()}
+        return Example(query, features, align(hits, self._truths(phrase)), judged, recordings)
+
+    def _truths(self, phrase: Phrase) -> list[ReferenceOccurrence]:
+        if phrase.strict:
+            return self._reference.find(phrase.text)
+        texts = dict.fromkeys([phrase.text, f"{phrase.text}'s", *map(" ".join, phrase.readings)])
+        found = (truth for text in texts for truth in self._across_pauses.find(text))
+        return list({truth[:3]: truth for truth in found}.values())
+
+    @cached_property
+    def _across_pauses(self) -> Reference:
+        """The reference with its words joined across the pauses that `search` allows."""
+        longest, streams = LONGEST_PAUSE / 1000 + TOLERANCE, []
+        for stream in self._reference.streams:
+            pairs = zip(stream.tokens, stream.tokens[1:])
+            later = [token._replace(joined=token.start - before.end <= longest) for before, token in pairs]
+            streams.append(stream._replace(tokens=stream.tokens[:1] + later))
+        return Reference(streams, language=self._reference.language)
+
+
+def _is_covered(marks: Floats, times: Floats) -> Bools:
+    """Return which times lie among a channel's reference words."""
+    after = marks.searchsorted(times + TOLERANCE)
+    silence = marks[np.minimum(after, len(marks) - 1)] - marks[after - 1]
+    return (after > 0) & (times < marks[-1] + TOLERANCE) & (silence < _LONGEST_SILENCE)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
@@ -45,6 +45,12 @@ def heard_in(context: Context, recording: str, unit: Unit) -> dict[str, Heard]:
         channel: Heard(list(units), list(sounds), np.array(start) / 1000, np.array(end) / 1000)
         for channel, (start, end, units, sounds) in columns.items()
     }
+
+
+def recognised_counts(context: Context, reference: Reference) -> Counter[str]:
+    """Return how often each word is on the best paths of a reference's recordings."""
+    channels = (heard for name in reference.extent.recordings for heard in heard_in(context, name, "word").values())
+    return Counter(word for heard in channels for word in heard.unit)
 
 
 def within_index(context: Context, reference: Reference) -> Reference:

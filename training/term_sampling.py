@@ -1,46 +1,189 @@
-"""Drawing training queries from a reference."""
+"""Drawing training queries from a reference: what people look for that was said, and what they look for in vain."""
 
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein, Prefix
 
 from saidwhen.evaluation.reference import Reference
 from saidwhen.language.background_lm import english_words
+from saidwhen.language.word_frequencies import log_probabilities
 
+Words = tuple[str, ...]
+
+#: The share of each kind of query that was said. `QuerySampler.draw` says what they are.
+SAID = {"word": 0.27, "rare word": 0.2, "phrase": 0.28, "frequent word": 0.04, "name": 0.16, "habit": 0.05}
+#: The same for those that were not.
+UNSAID = {"near": 0.5, "absent word": 0.2, "absent name": 0.15, "absent phrase": 0.15}
+#: The share of all queries that were not said, in a collection of some hours.
+UNSAID_SHARE = 0.3
+
+#: A word is rare under this log probability, about four in a million, and is otherwise an ordinary word.
 _RARE = -12.5
+#: Over this log probability, about one in 3,000, a word is too common to be part of a name.
+_FUNCTION_WORD = -8.0
+_SHORTEST_WORD = 4
+#: A word may be swapped for one that is this many letter edits away, or one more if it is long.
+_NEAR_EDITS, _LONG_WORD = 2, 9
+_TRIES = 20
 
 
-def draw_terms(reference: Reference, count: int, absent: float, seed: int = 0) -> list[tuple[str, ...]]:
-    """Return up to so many terms such as people search for, of which about a share `absent` were never said."""
-    chance, english = random.Random(seed), english_words()
-    streams = [stream.tokens for stream in reference.streams]
-    tokens = [token.text for stream in streams for token in stream]
-    types = sorted({word for word in tokens if len(word) > 3})
-    rare = {word for word, log in zip(types, english.unigrams[english.numbers(types)]) if log < _RARE}
+class Query(NamedTuple):
+    """Some normalised words, and the kind of query that they stand for."""
 
-    def runs(size: int) -> list[tuple[str, ...]]:
-        found = (stream[at : at + size] for stream in streams for at in range(len(stream) - size + 1))
-        distinct = {tuple([token.text for token in run]) for run in found if all(token.joined for token in run[1:])}
-        return sorted(run for run in distinct if min(len(run[0]), len(run[-1])) > 2)
+    kind: str
+    words: Words
 
-    def some(terms: Sequence[tuple[str, ...]], share: float) -> list[tuple[str, ...]]:
-        return chance.sample(terms, min(round(share * count), len(terms)))
 
-    pairs, present = runs(2), 1 - absent
-    terms = [
-        *some([(word,) for word in types if word not in rare], 0.33 * present),
-        *some([(word,) for word in sorted(rare)], 0.24 * present),
-        *some(pairs, 0.16 * present),
-        *some([pair for pair in pairs if rare.intersection(pair)], 0.08 * present),
-        *some(runs(3), 0.13 * present),
-        *some(runs(5), 0.02 * present),
-        *some([(word,) for word in tokens], 0.04 * present),
-    ]
-    unsaid = [word for word in english.words if len(word) > 3] if reference.language == "en" else []
-    unsaid = sorted(set(unsaid).difference(types))
-    wanted = len(terms) * absent / max(present, 0.01) / count
-    terms += some([(word,) for word in unsaid], 0.6 * wanted)
-    terms += [(first, chance.choice(unsaid or types)) for first, _ in some(pairs, 0.2 * wanted) if types]
-    terms += [(first, chance.choice(pairs)[1]) for first, _ in some(pairs, 0.2 * wanted)]
-    return list(dict.fromkeys(terms))
+class QuerySampler:
+    """Draws queries from one normalised reference. Those that it lacks come from `elsewhere`, if that is given."""
+
+    def __init__(self, reference: Reference, elsewhere: QuerySampler | None = None) -> None:
+        self.reference, self._elsewhere = reference, elsewhere
+        self._tokens = [token.text for stream in reference.streams for token in stream.tokens]
+        #: How often each word was said.
+        self.counts = Counter(self._tokens)
+        self._runs: dict[int, list[Words]] = {}
+
+    def draw(self, count: int, unsaid: float, recognised: Mapping[str, float], seed: int | str = 0) -> list[Query]:
+        """Return up to so many distinct queries, of which about the share `unsaid` were not said.
+
+        `recognised` has the recogniser's count of each word. A habit is a word that was said twice or more and mostly
+        written otherwise. A name is two or three words, none of them very common and one rare. A near query is a
+        phrase that was said, with one ordinary word swapped for another that is spelt much like it.
+        """
+        rng = random.Random(seed)
+        habits = [word for word in self._words if self.counts[word[0]] > max(2 * recognised.get(word[0], 0), 1)]
+        kinds: dict[str, Callable[[int], Sequence[Words]]] = {
+            "word": lambda size: _some(self._ordinary_words, size, rng),
+            "rare word": lambda size: _some(self._rare_words, size, rng),
+            "phrase": lambda size: self._phrases(size, rng),
+            "name": lambda size: _some(self._names, size, rng),
+            "habit": lambda size: _some(habits, size, rng),
+            "frequent word": lambda size: [(word,) for word in rng.sample(self._tokens, min(size, len(self._tokens)))],
+            "near": lambda size: self._near_phrases(size, rng),
+            "absent word": lambda size: _some(self._absent_words, size, rng),
+            "absent name": lambda size: self._absent_names(size, rng),
+            "absent phrase": lambda size: self._absent_phrases(size, rng),
+        }
+        drawn: dict[Words, str] = {}
+        for kind, share in SAID.items():
+            drawn |= dict.fromkeys(kinds[kind](round(count * (1 - unsaid) * share)), kind)
+        wanted = len(drawn) * unsaid / (1 - unsaid)
+        for kind, share in UNSAID.items():
+            drawn = dict.fromkeys(kinds[kind](round(wanted * share)), kind) | drawn
+        return [Query(kind, words) for words, kind in drawn.items()]
+
+    def _phrases(self, size: int, rng: random.Random) -> list[Words]:
+        shares = {2: 0.5, 3: 0.36, 4: 0.1, 5: 0.04}
+        return [run for length, share in shares.items() for run in _some(self._runs_of(length), size * share, rng)]
+
+    def _near_phrases(self, size: int, rng: random.Random) -> list[Words]:
+        found: list[Words] = []
+        for _ in range(size * _TRIES):
+            runs = self._runs_of(rng.randint(2, 4))
+            if len(found) == size or not runs:
+                break
+            run = rng.choice(runs)
+            at = rng.randrange(len(run))
+            if lookalikes := self._lookalikes.get(run[at]):
+                found.append((*run[:at], rng.choice(lookalikes), *run[at + 1 :]))
+        return found
+
+    def _absent_names(self, size: int, rng: random.Random) -> list[Words]:
+        """Return names from elsewhere, and names from here with one word replaced, as by another surname."""
+        others = self._elsewhere._names if self._elsewhere else []
+        found = _some(others, size * 0.7, rng)
+        if surnames := self._absent_words or self._rare_words:
+            found += [(*name[:-1], *rng.choice(surnames)) for name in _some(self._names, size - len(found), rng)]
+        return found
+
+    def _absent_phrases(self, size: int, rng: random.Random) -> list[Words]:
+        """Return phrases from elsewhere, and pairs from here with the second word of another pair."""
+        found, pairs = self._elsewhere._phrases(round(size * 0.7), rng) if self._elsewhere else [], self._runs_of(2)
+        return found + [(first, rng.choice(pairs)[1]) for first, _ in _some(pairs, size - len(found), rng)]
+
+    def _runs_of(self, length: int) -> list[Words]:
+        """Return the distinct phrases of some length, other than those of short words only."""
+        if length not in self._runs:
+            found = set()
+            for stream in self.reference.streams:
+                words, joined = [token.text for token in stream.tokens], [token.joined for token in stream.tokens]
+                starts = range(len(words) - length + 1)
+                found |= {tuple(words[at : at + length]) for at in starts if all(joined[at + 1 : at + length])}
+            self._runs[length] = sorted(run for run in found if max(map(len, run)) >= _SHORTEST_WORD)
+        return self._runs[length]
+
+    @cached_property
+    def _frequencies(self) -> dict[str, float]:
+        """Each word's log probability: in its language or, for want of a table, in this reference."""
+        words = sorted(self.counts)
+        logs = log_probabilities(words, self.reference.language or "en")
+        if logs is None:
+            logs = np.array(
+                [np.log(self.counts[w] / len(self._tokens)) if self.counts[w] > 1 else -np.inf for w in words]
+            )
+        return dict(zip(words, logs.tolist()))
+
+    @cached_property
+    def _words(self) -> list[Words]:
+        return [
+            (word,) for word in self._frequencies if len(word) >= _SHORTEST_WORD - (self._frequencies[word] < _RARE)
+        ]
+
+    @cached_property
+    def _ordinary_words(self) -> list[Words]:
+        return [word for word in self._words if self._frequencies[word[0]] >= _RARE]
+
+    @cached_property
+    def _rare_words(self) -> list[Words]:
+        return [word for word in self._words if self._frequencies[word[0]] < _RARE]
+
+    @cached_property
+    def _names(self) -> list[Words]:
+        def is_name(run: Words) -> bool:
+            logs = [self._frequencies[word] for word in run]
+            return min(logs) < _RARE and max(logs) < _FUNCTION_WORD
+
+        return [run for length in (2, 3) for run in self._runs_of(length)[:: length - 1] if is_name(run)]
+
+    @cached_property
+    def _absent_words(self) -> list[Words]:
+        if self._elsewhere:
+            known = [word for (word,) in self._elsewhere._words]
+        else:
+            known = list(english_words().words) if self.reference.language == "en" else []
+        return [(word,) for word in known if len(word) >= _SHORTEST_WORD and word not in self.counts]
+
+    @cached_property
+    def _lookalikes(self) -> dict[str, list[str]]:
+        """The ordinary words that are spelt much like each ordinary word here, other than by its ending."""
+        own = [word for (word,) in self._ordinary_words]
+        others = sorted({*own, *(word for (word,) in (self._elsewhere._ordinary_words if self._elsewhere else ()))})
+        distances = process.cdist(own, others, scorer=Levenshtein.distance, score_cutoff=_NEAR_EDITS + 1, dtype=np.int8)
+        found = {}
+        for word, row in zip(own, distances):
+            most = min(_NEAR_EDITS + (len(word) >= _LONG_WORD), (len(word) - 1) // 2)
+            close = [others[at] for at in np.flatnonzero(row <= most).tolist()]
+            found[word] = [other for other in close if not _same_stem(word, other)]
+        return found
+
+
+def _same_stem(one: str, other: str) -> bool:
+    """Return whether two words seem to differ only in their endings.
+
+    >>> _same_stem("making", "makes"), _same_stem("margin", "margins"), _same_stem("increase", "decrease")
+    (True, True, False)
+    """
+    return Prefix.similarity(one, other) >= max(min(len(one), len(other)) - 2, 3)
+
+
+def _some(items: Sequence[Words], size: float, rng: random.Random) -> list[Words]:
+    return rng.sample(items, min(round(size), len(items)))

@@ -24,9 +24,9 @@ _OPTIONS = {
     "calibration": ("reference", "segments"),
     "particles": ("size",),
 }
-_TERMS = 2000
-_ABSENT = 0.15
-_FEWEST_LESSONS = 10
+#: Calibration is fitted to the candidates of up to this many queries.
+_QUERIES = 2500
+_FEWEST_EXAMPLES = 10
 #: No recogniser gets less than this share of the words right.
 _LEAST_AGREEMENT = 0.15
 
@@ -141,7 +141,7 @@ def _from_reference(
         return fit(context, reference), reference.extent.recordings
 
     (models, count), used = collection.read(work)
-    if count < _FEWEST_LESSONS:
+    if count < _FEWEST_EXAMPLES:
         raise InputError(str(path), "it is too short to learn from: give a few minutes of speech at least")
     if unused := [name for name in named if name not in used]:
         warnings.append(f"{path}: left out what the index lacks: {', '.join(unused[:5])}{', ...' * (len(unused) > 5)}")
@@ -157,17 +157,20 @@ def _confusions(context: Context, reference: Reference) -> _Fitted:
     models, count = {}, 0
     for unit, name in CONFUSIONS.items():
         if pairs := misheard_pairs(context, reference, unit):
-            models[name] = fit_confusions(pairs, ConfusionMatrix.shipped(unit)).to_bytes()
+            models[name] = fit_confusions(pairs, ConfusionMatrix.shipped(unit, context.languages[0])).to_bytes()
             count += len(pairs)
     return models, count
 
 
 def _calibration(context: Context, reference: Reference) -> _Fitted:
     from saidwhen.query.rescoring import CALIBRATION
-    from saidwhen.scoring.calibration import ConfidenceModel, adapt_calibration
+    from saidwhen.scoring.calibration import ConfidenceModel
+    from saidwhen.training.confidence_model import adapt_calibration
     from saidwhen.training.examples import examples
-    from saidwhen.training.term_sampling import draw_terms
+    from saidwhen.training.reference_alignment import recognised_counts
+    from saidwhen.training.term_sampling import UNSAID_SHARE, QuerySampler
 
-    found = examples(context, reference, draw_terms(reference, _TERMS, _ABSENT))
+    queries = QuerySampler(reference).draw(_QUERIES, UNSAID_SHARE, recognised_counts(context, reference))
+    found = list(examples(context, reference, queries))
     count = sum(int((example.right & example.judged).sum()) for example in found)
     return {CALIBRATION: adapt_calibration(ConfidenceModel.shipped(), found).to_bytes()} if count else {}, count

@@ -1,1 +1,1 @@
-"""The features of a candidate hit, which the confidence model turns into a probability."""
+"""The features of a candidate hit: a module for each kind, and `extract.py`, which lists and gathers them."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +14,18 @@ from saidwhen.core.catalog import Piece
 from saidwhen.core.passage import NEVER, Passage
 from saidwhen.query.context import Context
 from saidwhen.query.features.alignment import forward_llr_of_any
+from saidwhen.query.features.view import CandidateFeatures
 from saidwhen.query.phonetic.edit_distance import forward_llr
-from saidwhen.query.phonetic.search import CandidateSet
 from saidwhen.query.phonetic.trigram_retrieval import confusions_of
+from saidwhen.scoring.features import Column, feature
 
-NAMES = ("phone odds", "phone odds each", "phone lead")
-
+# These settings were chosen by hand on PocketSphinx's phones for read English.
+#: Phones are looked at from this many milliseconds before a candidate to as many after it.
 _MARGIN = 120
+_PRONUNCIATIONS = 3
 #: A match that begins or ends this many milliseconds from the candidate loses a nat.
 _SLIP = 60.0
-_KEPT = 5000
+_PASSAGES_KEPT = 5000
 
 
 class _Phones(NamedTuple):
@@ -35,17 +38,92 @@ class _Phones(NamedTuple):
     numbers: Ints
 
 
-def has_recognised_phones(context: Context) -> bool:
-    """Return whether a collection holds phones other than those of its words."""
-    return any(total.unit == "phone" and not total.derived for total in context.snapshot.totals)
+class _Stretches(NamedTuple):
+    """A row of recognised phones for each of the candidates numbered `rows`, as `forward_llr` takes them."""
+
+    rows: Ints
+    phones: Ints
+    opening: Floats
+    closing: Floats
 
 
-class PhoneRecogniserFeatures:
+class PhoneRecogniser(CandidateFeatures):
+    """A phone recogniser knows no words, so it is not misled by a word that is out of vocabulary."""
+
+    title = "phone recogniser"
+    dropout = 0.35
+
+    def known(self) -> bool:
+        """Where any is known, the features of a candidate with no recognised phones are still NaN."""
+        return self._stretches is not None
+
+    @feature
+    def phone_llr(self) -> Column:
+        """The log-likelihood ratio, over all alignments, that the recognised phones are the query's."""
+        return self._query_llr.clip(-15, 25)
+
+    @feature
+    def phone_llr_per_phone(self) -> Column:
+        """The same for each phone of the query."""
+        return (self._query_llr / len(self.view.pronunciations[0].sounds)).clip(-3, 3)
+
+    @feature
+    def phone_llr_margin(self) -> Column:
+        """How much better the recognised phones fit the query than they fit the words of the best path."""
+        assert self._source and self._stretches
+        rows, stretches = self._stretches.rows, self._stretches[1:]
+        confusions, low, high = self._source.confusions, self.candidates.low[rows], self.candidates.high[rows]
+        cells = low[:, None] + np.arange((high - low).max())
+        best_path = confusions.numbers(self.batch.alphabet)[self.batch.symbols.take(cells, mode="clip")]
+        llr = forward_llr(confusions.likelihood_ratios, np.where(cells < high[:, None], best_path, -1), *stretches)
+        return (self._query_llr - self.view.spread(rows, llr)).clip(-12, 12)
+
+    @cached_property
+    def _source(self) -> RecognisedPhones | None:
+        return recognised_phones(self.view.context) if self.view.in_words else None
+
+    @cached_property
+    def _query_llr(self) -> Floats:
+        assert self._source and self._stretches
+        rows, stretches = self._stretches.rows, self._stretches[1:]
+        llr = forward_llr_of_any(self._source.confusions, self.view.pronunciations[:_PRONUNCIATIONS], *stretches)
+        return self.view.spread(rows, llr)
+
+    @cached_property
+    def _stretches(self) -> _Stretches | None:
+        if not self._source:
+            return None
+        rows, candidates = self.view.rescored, self.candidates
+        tracks = [self.batch.tracks[passage] for passage in self.view.passage[rows].tolist()]
+        found = self._source.between(tracks, candidates.start[rows] - _MARGIN, candidates.end[rows] + _MARGIN)
+        if not found:
+            return None
+        rows = rows[list(found)]
+        sizes = np.array([len(phones) for _, _, phones in found.values()])
+        filled = np.arange(sizes.max()) < sizes[:, None]
+        start, end, phones = np.zeros((3, *filled.shape), np.intp)
+        start[filled], end[filled], phones[filled] = map(np.concatenate, zip(*found.values()))
+        # A match may begin before any phone and end after any, but the further from the candidate the less it weighs.
+        never = np.full((len(rows), 1), np.inf)
+        begins = np.hstack([np.where(filled, np.abs(start - candidates.start[rows, None]), np.inf), never])
+        ends = np.hstack([never, np.where(filled, np.abs(end - candidates.end[rows, None]), np.inf)])
+        opening, closing = (np.exp((slip.min(axis=1, keepdims=True) - slip) / _SLIP) for slip in (begins, ends))
+        return _Stretches(rows, phones, opening, closing)
+
+
+def recognised_phones(context: Context) -> RecognisedPhones | None:
+    """Return a collection's phones other than those of its words, if it has any."""
+    if any(total.unit == "phone" and not total.derived for total in context.snapshot.totals):
+        return context.cached(RecognisedPhones, lambda: RecognisedPhones(context))
+    return None
+
+
+class RecognisedPhones:
     """Finds a phone recogniser's output by time, and keeps what it has met."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._confusions = confusions_of(context, "phone")
+        self.confusions = confusions_of(context, "phone")
         self._recordings: set[str] = set()
         self._pieces: dict[tuple[str, str], list[Piece]] = {}
         self._worded: set[tuple[str, str]] = set()
@@ -56,41 +134,10 @@ class PhoneRecogniserFeatures:
         self._look_up(passage.recording for passage in passages)
         return [passage for passage in passages if (passage.recording, passage.channel) not in self._worded]
 
-    def features(self, candidate_set: CandidateSet, rows: Ints) -> Floats:
-        """Return a row of `NAMES` for each of some candidates, NaN where no phones were recognised."""
-        candidates, batch, confusions = candidate_set.candidates, candidate_set.batch, self._confusions
-        tracks = [
-            batch.tracks[passage_number] for passage_number in batch.passage_number[candidates.first[rows]].tolist()
-        ]
-        found = self._between(tracks, candidates.start[rows] - _MARGIN, candidates.end[rows] + _MARGIN)
-        table = np.full((len(rows), len(NAMES)), np.nan)
-        if not found:
-            return table
-        rows = rows[list(found)]
-        sizes = np.array([len(numbers) for _, _, numbers in found.values()])
-        filled = np.arange(sizes.max()) < sizes[:, None]
-        start, end, heard = np.zeros((3, *filled.shape), np.intp)
-        start[filled], end[filled], heard[filled] = map(np.concatenate, zip(*found.values()))
-        never = np.full((len(rows), 1), np.inf)
-        begins = np.concatenate([np.where(filled, np.abs(start - candidates.start[rows, None]), np.inf), never], axis=1)
-        ends = np.concatenate([never, np.where(filled, np.abs(end - candidates.end[rows, None]), np.inf)], axis=1)
-        opening, closing = (np.exp((slip.min(axis=1, keepdims=True) - slip) / _SLIP) for slip in (begins, ends))
-
-        pronunciations, low, high = candidate_set.pronunciations[:3], candidates.low[rows], candidates.high[rows]
-        cells = low[:, None] + np.arange((high - low).max())
-        written = confusions.numbers(batch.alphabet)[batch.symbols.take(cells, mode="clip")]
-        rival = forward_llr(
-            confusions.likelihood_ratios, np.where(cells < high[:, None], written, -1), heard, opening, closing
-        )
-        best = forward_llr_of_any(confusions, pronunciations, heard, opening, closing)
-        columns = best.clip(-15, 25), (best / len(pronunciations[0].sounds)).clip(-3, 3), (best - rival).clip(-12, 12)
-        table[list(found)] = np.column_stack(columns)
-        return table
-
-    def _between(self, tracks: list[tuple[str, str]], starts: Ints, ends: Ints) -> dict[int, tuple[Ints, Ints, Ints]]:
+    def between(self, tracks: list[tuple[str, str]], starts: Ints, ends: Ints) -> dict[int, tuple[Ints, Ints, Ints]]:
         """Return the phones that start in each of some stretches, by its number, if there are any."""
         self._look_up(recording for recording, _ in tracks)
-        if len(self._kept) > _KEPT:
+        if len(self._kept) > _PASSAGES_KEPT:
             self._kept.clear()
         asked = {}
         for at, (track, start, end) in enumerate(zip(tracks, starts.tolist(), ends.tolist())):
@@ -132,7 +179,7 @@ class PhoneRecogniserFeatures:
         for passage in self._context.passages(sorted(set(ids).difference(self._kept)), graphs=False):
             path = passage.path
             sizes = passage.owns(path.start) * np.fromiter(map(len, path.sounds), np.intp, len(path.sounds))
-            numbers = self._confusions.numbers("".join([each for each, size in zip(path.sounds, sizes) if size]))
+            numbers = self.confusions.numbers("".join([each for each, size in zip(path.sounds, sizes) if size]))
             start, end = np.repeat(path.start, sizes), np.repeat(path.end, sizes)
             self._kept[passage.id] = _Phones(passage.begin, passage.until, start, end, numbers)
 

@@ -1,0 +1,113 @@
+"""Fitting the confidence model to examples: afresh, or by moving a model towards a user's own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from saidwhen.core.arrays import Bools, Floats
+from saidwhen.query.features.extract import GROUPS
+from saidwhen.scoring.calibration import ConfidenceModel, first_pass_inputs, list_inputs
+from saidwhen.scoring.list_features import ListFeatures
+from saidwhen.scoring.mlp import MLP
+from saidwhen.training import mlp
+from saidwhen.training.examples import Example
+
+# The sizes and rates were chosen by the log loss on held-out recordings.
+_HIDDEN_LAYERS = (128, 32)
+_EPOCHS = 6
+_LEARNING_RATE, _ADAPTING_RATE = 0.003, 0.0005
+_ADAPTING_EPOCHS, _MOST_ADAPTING_STEPS = 3, 3000
+#: With this many right candidates, a user's own fit counts as much as the model that it starts from.
+_EVEN_TRUST = 300
+
+#: A wrong candidate is hopeless if its edits cost this share of a perfect match or, later, if it has these log-odds.
+_HOPELESS_COST, _HOPELESS_LOGIT = 0.4, -6
+#: Training keeps one hopeless candidate in this many, with a weight that makes up for the others.
+_THINNING = 12
+#: A query weighs about alike however often it was said. Its candidates share their weight by the number that cost
+#: under `_CLOSE_COST`, to this power; that number is used as it does not depend on the labels.
+_CLOSE_COST, _SHARING_POWER = 0.1, 0.8
+#: Candidates that weigh less than this are sampled, and those that are kept get this weight.
+_LEAST_WEIGHT = 1 / 3
+
+
+class _Rows(NamedTuple):
+    inputs: Floats
+    labels: Bools
+    weights: Floats
+
+
+def fit_calibration(examples: Sequence[Example], *, epochs: float = _EPOCHS, seed: int = 0) -> ConfidenceModel:
+    """Return a model of all the features that some examples have. In some of them, groups of features are hidden."""
+    rng = np.random.default_rng(seed)
+    names = examples[0].features.names
+    optional = [group for group in GROUPS if group.dropout is not None and group.names[0] in names]
+
+    def partly_hidden(example: Example) -> Example:
+        hidden = {name for group in optional if rng.random() < (group.dropout or 0) for name in group.names}
+        return example._replace(features=example.features.without(hidden)) if hidden else example
+
+    def fit(rows: _Rows) -> MLP:
+        start = mlp.untrained(rows.inputs[:: len(rows.inputs) // 100_000 + 1], _HIDDEN_LAYERS, rng)
+        return mlp.fitted(
+            start, *rows, rng, steps=int(epochs * len(rows.inputs) / mlp.BATCH) + 200, rate=_LEARNING_RATE
+        )
+
+    flagged = tuple(group.names[0] for group in optional)
+    first_pass = fit(_first_pass_rows(map(partly_hidden, examples), names, flagged, rng))
+    model = ConfidenceModel(names, flagged, ListFeatures.names, first_pass, first_pass)
+    return replace(model, list_aware=fit(_list_aware_rows(map(partly_hidden, examples), model, rng)))
+
+
+def adapt_calibration(start: ConfidenceModel, examples: Sequence[Example]) -> ConfidenceModel:
+    """Return a model moved toward some examples, and the further the more right candidates they have."""
+    rng = np.random.default_rng(0)
+    right = sum(min(int((example.right & example.judged).sum()), 3) for example in examples)
+    trust = right / (right + _EVEN_TRUST)
+
+    def moved(old: MLP, rows: _Rows) -> MLP:
+        steps = min(_ADAPTING_EPOCHS * len(rows.inputs) // mlp.BATCH, _MOST_ADAPTING_STEPS) + 20
+        new = mlp.fitted(old, *rows, rng, steps=steps, rate=_ADAPTING_RATE, stay_near_start=True)
+        return replace(old, parameters=[a + trust * (b - a) for a, b in zip(old.parameters, new.parameters)])
+
+    rows = _first_pass_rows(examples, start.features, start.flagged, rng)
+    model = replace(start, first_pass=moved(start.first_pass, rows))
+    return replace(model, list_aware=moved(start.list_aware, _list_aware_rows(examples, model, rng)))
+
+
+def _first_pass_rows(
+    examples: Iterable[Example], names: tuple[str, ...], flagged: tuple[str, ...], rng: np.random.Generator
+) -> _Rows:
+    def rows_of(example: Example) -> _Rows:
+        hopeless = example.features.column("relative_edit_cost") > _HOPELESS_COST
+        return _sampled(example, first_pass_inputs(example.features, names, flagged), hopeless, rng)
+
+    return _gathered(rows_of, examples)
+
+
+def _list_aware_rows(examples: Iterable[Example], model: ConfidenceModel, rng: np.random.Generator) -> _Rows:
+    def rows_of(example: Example) -> _Rows:
+        features = example.features._replace(table=example.features.table.astype(np.float32))
+        inputs = first_pass_inputs(features, model.features, model.flagged)
+        logits = model.first_pass.logits(inputs)
+        inputs = np.hstack([inputs, list_inputs(features, logits, model.list_features)])
+        return _sampled(example, inputs, logits < _HOPELESS_LOGIT, rng)
+
+    return _gathered(rows_of, examples)
+
+
+def _gathered(rows_of: Callable[[Example], _Rows], examples: Iterable[Example]) -> _Rows:
+    return _Rows(*map(np.concatenate, zip(*map(rows_of, examples))))
+
+
+def _sampled(example: Example, inputs: Floats, hopeless: Bools, rng: np.random.Generator) -> _Rows:
+    """Return a weighted sample of an example's judged candidates."""
+    close = int((example.features.column("relative_edit_cost") < _CLOSE_COST).sum())
+    share = max(close / 2, 1) ** -_SHARING_POWER
+    chance = np.where(hopeless & ~example.right, 1 / _THINNING, 1) * min(share / _LEAST_WEIGHT, 1)
+    kept = example.judged & (rng.random(len(chance)) < chance)
+    return _Rows(inputs[kept], example.right[kept], share / chance[kept])
