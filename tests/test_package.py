@@ -70,7 +70,7 @@ def test_every_public_name_is_there_and_documented():
 
 
 def test_the_wheel_holds_every_file_and_works_outside_the_checkout(tmp_path):
-    for path in [*FILES, "pyproject.toml", "README.md", "LICENSE"]:
+    for path in [*FILES, "pyproject.toml", "README.md", "LICENSE", "NOTICE"]:
         (tmp_path / "source" / path).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / path, tmp_path / "source" / path)
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, tmp_path / "source"]

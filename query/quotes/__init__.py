@@ -1,0 +1,1 @@
+"""Remembered sentences: retrieved by their words and word pairs, and aligned word by word."""

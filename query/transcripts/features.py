@@ -1,0 +1,96 @@
+"""The features of a second opinion: what another transcript has at a place, beside the transcript that leads there."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from rapidfuzz.distance import Indel
+
+from saidwhen.core.passage import UNSCORED
+from saidwhen.language.background_lm import english_words
+from saidwhen.query.context import Context
+from saidwhen.query.phrase import Match, Phrase, typed_sounds
+from saidwhen.query.transcripts.counterparts import Counterpart, Stretch, stretch_of
+from saidwhen.scoring.logistic import Row, logit
+
+#: Log-odds count up to this size, and a transcript with no match at a place counts as having the lowest.
+_LARGEST_LOGIT = 6.0
+#: Two good recognisers share about this much of their words.
+_USUAL_AGREEMENT = 0.85
+#: The confidence that is assumed where a file gives none.
+_USUAL_CONFIDENCE = 0.9
+
+
+class Opinion(NamedTuple):
+    """Another transcript's counterpart of a place, and its own match there if it has one."""
+
+    counterpart: Counterpart
+    match: Match | None
+
+    def says(self, phrase: Phrase) -> bool:
+        """Return whether the transcript has the phrase's very words there."""
+        if self.match is not None and self.match.via == "exact":
+            return True
+        heard = f" {' '.join(self.counterpart.stretch.words)} "
+        return any(f" {' '.join(reading)} " in heard for reading in phrase.readings)
+
+
+def opinion_features(context: Context, phrase: Phrase, leader: Match, opinion: Opinion) -> Row:
+    """Return what one opinion adds to the log-odds of the leading match, before it is weighted."""
+    own, other = stretch_of(leader), opinion.counterpart.stretch
+    leader_says, other_says = float(leader.via == "exact"), float(opinion.says(phrase))
+    lead = _bounded(leader.score)
+    # A search with a limit may have left out an exact match, so its score is never used.
+    second = 0.0 if other_says else _bounded(opinion.match.score) if opinion.match else -_LARGEST_LOGIT
+    typed = any(map(typed_sounds, phrase.readings[0]))
+    wanted = "" if typed else "".join(context.pronouncer().best(phrase.readings[0]))
+    unlike = (1 - other_says) * (1 - Indel.normalized_similarity(wanted, _phones(other)) if wanted else 0.5)
+    disagreement = _USUAL_AGREEMENT - opinion.counterpart.agreement
+    worse = _confidence(own.surroundings) - _confidence(other.surroundings)
+    less_fluent = _fluency(context, own.surroundings) - _fluency(context, other.surroundings)
+    return {
+        "intercept": 1.0,
+        "leader's log-odds": lead,
+        "leader has the words": leader_says,
+        "both have the words": leader_says * other_says,
+        "other has the words": other_says,
+        "other's log-odds": second,
+        "other has no match": float(opinion.match is None and not other_says),
+        "other has nothing there": float(not other.words),
+        "other's phones differ": unlike,
+        "other's phones differ from exact words": unlike * leader_says,
+        "same mishearing": (1 - other_says) * float(own.words == other.words),
+        "other's confidence": (1 - other_says) * (_confidence(other) - _USUAL_CONFIDENCE),
+        "leader's confidence": (1 - other_says) * (_confidence(own) - _USUAL_CONFIDENCE),
+        "disagreement around": disagreement,
+        "other's log-odds, by disagreement": second * disagreement,
+        "other's log-odds, by its lower confidence": second * worse,
+        "other's log-odds, by its lower fluency": second * less_fluent,
+        "leader's log-odds, by disagreement": lead * disagreement,
+        "query length": (1 - other_says) * (math.log(max(len(wanted), 2)) - 2),
+    }
+
+
+def _bounded(score: float) -> float:
+    return min(max(logit(score), -_LARGEST_LOGIT), _LARGEST_LOGIT)
+
+
+def _phones(stretch: Stretch) -> str:
+    return "".join(stretch.passage.path.sounds[stretch.low : stretch.high])
+
+
+def _confidence(stretch: Stretch) -> float:
+    path, low, high = stretch.passage.path, stretch.low, stretch.high
+    if low == high or path.flags[low] & UNSCORED:
+        return _USUAL_CONFIDENCE
+    return float(path.confidence[low:high].sum()) / (high - low)
+
+
+def _fluency(context: Context, stretch: Stretch) -> float:
+    """Return by how much each word, on average, is likelier after the one before it; 0 but in English."""
+    if context.languages[0] != "en" or len(words := stretch.words) < 2:
+        return 0.0
+    model = english_words()
+    numbers = model.numbers(words)
+    return float(model.lift(numbers[:-1], numbers[1:]).sum()) / (len(words) - 1)

@@ -1,0 +1,92 @@
+"""Several transcripts of one recording, searched as one."""
+
+import random
+
+import pytest
+
+from saidwhen.query.methods import METHODS
+from tests.support.speaking import spoken
+
+BEFORE = "good morning and thank you all for joining us on this call where we will hear from"
+AFTER = "who runs the new plant and will tell you what we have done there since last spring"
+OTHER_BEFORE = BEFORE.replace("on this", "for the").replace("good morning", "morning")
+OTHER_AFTER = AFTER.replace("and will", "and he will").replace("we have", "we've")
+
+
+def first(index, recording, name, **more):
+    index.load_words(recording, spoken(f"{BEFORE} {name} {AFTER}", **more), transcript="first")
+
+
+def second(index, recording, name, start=0.25, transcript="second"):
+    index.load_words(recording, spoken(f"{OTHER_BEFORE} {name} {OTHER_AFTER}", start), transcript=transcript)
+
+
+def best(index, query, recording, *more):
+    return index.search(query, where=[f"recording={recording}", *more])[0]
+
+
+def test_a_place_is_given_once_with_the_best_reading_and_what_each_transcript_has(index):
+    first(index, "call", "co ask key")
+    second(index, "call", "kowalski")
+    [hit] = [hit for hit in index.search("kowalski", limit=0) if hit.score > 0.02]
+    assert (hit.heard, hit.transcript, hit.accepted) == ("kowalski", "second", True)
+    assert dict(hit.transcripts) == {"first": "co ask key", "second": "kowalski"}
+    alone = index.search("kowalski", where="transcript=second")[0]
+    assert (alone.heard, alone.transcripts) == ("kowalski", ())
+
+
+@pytest.mark.model
+def test_agreement_raises_and_another_word_lowers_but_a_copy_or_no_cover_does_nothing(index):
+    for recording in ("agrees", "differs", "copy", "elsewhere"):
+        first(index, recording, "martin", confidence=0.6)
+    second(index, "agrees", "martin")
+    second(index, "differs", "everybody")
+    index.load_words("copy", spoken(f"{BEFORE} martin {AFTER}", 0.4), transcript="second")
+    second(index, "elsewhere", "everybody", start=600)
+
+    def change(recording):
+        alone = best(index, "martin", recording, "transcript=first")
+        return best(index, "martin", recording).score - alone.score
+
+    assert change("agrees") > 0.002
+    assert change("differs") < -0.1
+    assert (change("copy"), change("elsewhere")) == pytest.approx((0, 0), abs=0.002)
+
+
+@pytest.mark.model
+def test_a_copy_of_the_second_transcript_is_no_third_opinion(index):
+    for recording in ("two", "three"):
+        first(index, recording, "martin", confidence=0.6)
+        second(index, recording, "everybody")
+    second(index, "three", "everybody", transcript="third")
+    two, three = best(index, "martin", "two"), best(index, "martin", "three")
+    assert three.score == pytest.approx(two.score, abs=0.005)
+    assert len(three.transcripts) == 3
+
+
+@pytest.mark.parametrize("shift", [1.5, 5.0, 12.0])
+def test_places_are_matched_by_the_words_around_them_where_times_differ(index, shift):
+    tail = " ".join(
+        random.Random(0).choices(["north", "south", "east", "west", "harbour", "valley", "forest", "river"], k=80)
+    )
+    index.load_words("call", spoken(f"{BEFORE} kowalski {AFTER} {tail}", shift), transcript="first")
+    index.load_words("call", spoken(f"{OTHER_BEFORE} kowalski {OTHER_AFTER} {tail}"), transcript="second")
+    assert len([hit for hit in index.search("kowalski") if hit.accepted]) == 1
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "particles"])
+def test_every_method_gives_each_place_once(index, method):
+    first(index, "call", "kowalski")
+    second(index, "call", "kowalski")
+    first(index, "alone", "kowalski")
+    hits = [hit for hit in index.search("kowalski", method=method, limit=0) if "kowalski" in hit.heard]
+    assert sorted(hit.recording for hit in hits) == ["alone", "call"]
+
+
+def test_a_limit_is_filled_with_places_however_many_transcripts_there_are(index):
+    text = " ".join(f"item {word} comes next" for word in ["apple", "pear", "plum", "fig", "lime", "date", "peach"])
+    for number in range(6):
+        index.load_words("call", spoken(text, number / 100), transcript=f"take-{number}")
+    for method in ("auto", "best"):
+        assert len({round(hit.start, 0) for hit in index.search("item", method=method, limit=2)}) == 2
+        assert len([hit for hit in index.search("item", method=method, limit=0) if hit.accepted]) == 7
