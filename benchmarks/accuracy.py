@@ -1,165 +1,185 @@
-"""The accuracy of the default method, and its time and memory: python -m benchmarks.accuracy
+"""The accuracy of the default method, beside text search: python -m benchmarks.accuracy
 
-The recordings are dealt into folds. Each fold is scored with confusions and a calibration that were fitted on the
-others, and the hits of all folds are scored together.
+The recordings are dealt into folds. Each fold is searched with models that were fitted to the others, and the hits of
+all folds are scored together.
 """
 
 from __future__ import annotations
 
 import argparse
-import gzip
-import os
 import random
-import subprocess
-import sys
-import tempfile
-import time
-import uuid
-from collections import defaultdict
-from collections.abc import Collection
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from functools import cache, partial
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
 import saidwhen
-from benchmarks.common import BOOKS, CALLS, load_corpus, need_corpora, print_table, yardstick
-from saidwhen.evaluation.kws.hit_matching import Detection, align
+from benchmarks.common import print_table
+from benchmarks.folds import Fold, cross_validated, folds_of
+from benchmarks.typed_queries import TypedQuery, all_accepted, bm25_figures, figures, typed_queries
+from saidwhen.evaluation.kws.hit_matching import Detected, align
 from saidwhen.evaluation.kws.metrics import Measures, Outcome
 from saidwhen.evaluation.kws.scorer import Scorer
 from saidwhen.evaluation.nist.kwlist import Term
-from saidwhen.training.term_sampling import draw_terms
-from scripts import train_search_models
-from scripts.train_search_models import COLLECTIONS, Models
+from saidwhen.evaluation.reference import Reference
+from saidwhen.training.reference_alignment import recognised_counts
+from saidwhen.training.term_sampling import UNSAID_SHARE, QuerySampler
+from scripts.corpora import CALLS, CORPORA, Corpus, several_transcripts, work_folder
+from scripts.train_search_models import UNSAID_IN_MINUTES, sampler_of
 
-#: Each row's collection. The last two are loaded without their confidences.
-ROWS = {name: name for name in COLLECTIONS} | {"weak, no confidences": "weak", "strong, no confidences": "strong"}
-KINDS = ("word", "phrase", "oov", "hybrid")
-CLIPS, CLIP_SECONDS, CLIP_TERMS = 20, 60, 30
+WHISPER = ("en-meetings", "en-clinic", "de", "es", "ru")
+ROWS = (
+    *("name recall", "name precision", "name listed", "habit recall", "habit precision", "habit listed"),
+    *("near accepted", "absent accepted", "quote first", "quote accepted", "misquote first", "calibration error"),
+)
+#: Queries are drawn for each whole collection, and for so many single minutes of it.
+DRAWN_QUERIES, MINUTES, QUERIES_A_MINUTE = 300, 16, 30
 
-Hits = dict[str, list[Detection]]
+
+class Benchmark:
+    """Prints one table with each public method. Loaded corpora and fitted models are kept in `work`."""
+
+    def __init__(self, work: Path, folds: Sequence[Fold]) -> None:
+        self._work, self._folds = work, folds
+        self._typed = cache(self._typed_figures)
+        self._detected = cache(self._keyword_measures)
+
+    def typed(self) -> None:
+        """What people type, on the earnings calls."""
+        queries, strong = typed_queries(), CORPORA["strong"]
+        with saidwhen.Index(strong.store(self._work)) as index:
+            text = figures(queries, [all_accepted(index.search(each.text, method="best", limit=0)) for each in queries])
+        del text["calibration error"]
+        columns = {"text search": text, "BM25": bm25_figures(strong, queries)}
+        columns |= {name: self._typed(name) for name in ("strong", "amazon", "speechmatics")}
+        print_table(["", *columns], [[row, *(column.get(row, "") for column in columns.values())] for row in ROWS])
+
+    def keywords(self) -> None:
+        """ATWV for the term list of each corpus, and by kind of term with text search in brackets."""
+        rows, whisper = [], []
+        for name in ("weak", "strong", "books", *WHISPER):
+            corpus, ours = CORPORA[name], self._detected(name)
+            with saidwhen.Index(corpus.store(self._work)) as index:
+                text = _measures(corpus, list(map(all_accepted, _detect(corpus, index, method="best"))))
+            each = [Measures([outcome], ours.seconds).atwv for outcome in ours.occurring]
+            peers = text.by("kind")
+            kinds = ", ".join(
+                f"{kind} {part.atwv:.3f} ({peers[kind].atwv:.3f})" for kind, part in ours.by("kind").items()
+            )
+            rows.append(
+                [name, text.atwv, ours.atwv, float(np.std(each) / len(each) ** 0.5), ours.calibration_error, kinds]
+            )
+            whisper += [(text.atwv, ours.atwv)] if name in WHISPER else []
+        rows.append(["mean of Whisper's five", *map(fmean, zip(*whisper)), "", "", ""])
+        print_table(["collection", "text search", "auto", "standard error", "calibration error", "by kind"], rows)
+
+    def calibration(self) -> None:
+        """The calibration error for freshly drawn queries, said and unsaid, in a minute and in a whole collection."""
+        rows = []
+        for name in ("strong", "weak", "books", *WHISPER):
+            minutes, whole = self._minutes(CORPORA[name]), self._whole(CORPORA[name])
+            unsaid = fmean(outcome.accepted.any() for outcome in minutes.outcomes if not outcome.targets)
+            rows.append(
+                [name, minutes.recall, minutes.precision, unsaid, minutes.calibration_error, whole.calibration_error]
+            )
+        header = ["recall in a minute", "precision", "unsaid accepted", "error in a minute", "error in the whole"]
+        print_table(["collection", *header], rows)
+
+    def archive(self) -> None:
+        """What people type, with the calls alone and among 1,000 hours of other text."""
+        columns = {name: self._typed(name) for name in ("strong", "strong-in-1000-hours")}
+        print_table(["", *columns], [[row, *(column[row] for column in columns.values())] for row in ROWS])
+
+    def transcripts(self) -> None:
+        """The calls with one transcript and with two."""
+        rows, shown = [], ("name recall", "name precision", "near accepted", "absent accepted", "calibration error")
+        for name in ("strong", "amazon", "strong+amazon", "strong+weak"):
+            rows.append([name, self._detected(name).atwv, *(self._typed(name)[row] for row in shown)])
+        print_table(["transcripts", "ATWV", *shown], rows)
+
+    def _store(self, name: str) -> Path:
+        return several_transcripts(self._work, name.split("+")) if "+" in name else CORPORA[name].store(self._work)
+
+    def _typed_figures(self, name: str) -> dict[str, float]:
+        queries = typed_queries()
+        return figures(queries, cross_validated(self._folds, self._store(name), partial(_search, queries)))
+
+    def _keyword_measures(self, name: str) -> Measures:
+        corpus = CORPORA[name.partition("+")[0]]
+        return _measures(corpus, cross_validated(self._folds, self._store(name), partial(_detect, corpus)))
+
+    def _whole(self, corpus: Corpus) -> Measures:
+        sampler, store = sampler_of(corpus), corpus.store(self._work)
+        with saidwhen.Index(store) as index:
+            queries = _drawn(index, sampler, DRAWN_QUERIES, UNSAID_SHARE)
+        answers = cross_validated(self._folds, store, partial(_search, queries))
+        return Measures([_outcome(sampler.reference, *pair) for pair in zip(queries, answers)], 1)
+
+    def _minutes(self, corpus: Corpus) -> Measures:
+        """Search single minutes of each fold, each alone in an index."""
+        rng, outcomes = random.Random(1), []
+        for fold in self._folds:
+            names = [name for name in corpus.recordings if name in fold.recordings]
+            for _ in range(MINUTES // len(self._folds)):
+                start = rng.uniform(0, 900) if corpus.folder == CALLS else 0
+                part = [rng.choice(names)], start, start + 60
+                reference = corpus.reference(*part)
+                with fold.in_use(), corpus.excerpt(*part) as index:
+                    queries = _drawn(
+                        index, QuerySampler(reference, sampler_of(corpus)), QUERIES_A_MINUTE, UNSAID_IN_MINUTES
+                    )
+                    outcomes += [_outcome(reference, *pair) for pair in zip(queries, _search(queries, index))]
+        return Measures(outcomes, 60)
 
 
 @cache
-def judge_of(corpus: Path) -> Scorer:
-    return Scorer.of_files(corpus / "reference.rttm.gz", corpus / "terms.kwlist.xml", corpus / "corpus.ecf.xml")
+def _scorer(folder: Path) -> Scorer:
+    return Scorer.of_files(folder / "reference.rttm.gz", folder / "terms.kwlist.xml", folder / "corpus.ecf.xml")
 
 
-def load(folder: Path, row: str) -> None:
-    if row in COLLECTIONS:
-        train_search_models.load(folder, row)
-        return
-    with gzip.open(COLLECTIONS[ROWS[row]], "rt") as lines:
-        (folder / f"{row}.ctm").write_text("".join(" ".join(line.split()[:5]) + "\n" for line in lines))
-    with saidwhen.Index(folder / f"{row}.db") as index:
-        index.load(folder / f"{row}.ctm", jobs=1)
+def _detect(corpus: Corpus, index: saidwhen.Index, method: str = "auto") -> list[Sequence[Detected]]:
+    hits = index.detect(corpus.folder / "terms.kwlist.xml", ecf=corpus.folder / "corpus.ecf.xml", method=method).hits
+    return [hits[term.id] for term in _scorer(corpus.folder).terms]
 
 
-def detect(index: saidwhen.Index, corpus: Path) -> Hits:
-    return dict(index.detect(corpus / "terms.kwlist.xml", ecf=corpus / "corpus.ecf.xml").hits)
+def _measures(corpus: Corpus, answers: Sequence[Sequence[Detected]]) -> Measures:
+    scorer = _scorer(corpus.folder)
+    return scorer.score({term.id: hits for term, hits in zip(scorer.terms, answers)})
 
 
-def fold_hits(folder: Path, models: Models, fold: Collection[str], row: str) -> Hits:
-    """Search a whole collection, and return the hits in one fold."""
-    with train_search_models.copy_with(models, folder / f"{row}.db") as index:
-        found = detect(index, COLLECTIONS[ROWS[row]].parent)
-    return {term: [hit for hit in hits if hit.recording in fold] for term, hits in found.items()}
+def _search(queries: Sequence[TypedQuery], index: saidwhen.Index) -> list[Sequence[Detected]]:
+    return [index.search(f'"{query.text}"', limit=0) for query in queries]
 
 
-def clip_outcomes(models: Models, fold: Collection[str], clips: int, collection: str) -> list[Outcome]:
-    """Search single minutes of one fold, each alone in an index, for terms of which half were not said."""
-    chance, ctm, outcomes = random.Random(1), COLLECTIONS[collection], []
-    names = [name for name in train_search_models.recordings_of(ctm.parent) if name in fold]
-    for seed in range(clips):
-        start = chance.uniform(0, 900) if ctm.parent == CALLS else 0
-        with train_search_models.excerpt(models, ctm, [chance.choice(names)], start, start + CLIP_SECONDS) as (
-            index,
-            reference,
-        ):
-            for text in map(" ".join, draw_terms(reference, CLIP_TERMS, 0.5, seed)):
-                hits, truths = index.search(text, limit=0), reference.find(text)
-                scores, accepted = np.array([hit.score for hit in hits]), np.array([hit.accepted for hit in hits], bool)
-                outcomes.append(Outcome(Term(text, text), len(truths), scores, accepted, align(hits, truths)))
-    return outcomes
+def _drawn(index: saidwhen.Index, sampler: QuerySampler, count: int, unsaid: float) -> list[TypedQuery]:
+    recognised = index._read(partial(recognised_counts, reference=sampler.reference))
+    return [
+        TypedQuery(kind, " ".join(words), []) for kind, words in sampler.draw(count, unsaid, recognised, "measuring")
+    ]
 
 
-def accuracy_row(row: str, hits: Hits) -> list[object]:
-    measures = judge_of(COLLECTIONS[ROWS[row]].parent).score(hits)
-    each = [Measures([outcome], measures.seconds).atwv for outcome in measures.occurring]
-    kinds = measures.by("kind")
-    error = float(np.std(each) / np.sqrt(len(each)))
-    return [row, measures.atwv, error, *(kinds[kind].atwv for kind in KINDS), measures.calibration_error]
-
-
-def clip_row(collection: str, outcomes: list[Outcome]) -> list[object]:
-    measures = Measures(outcomes, CLIP_SECONDS)
-    unsaid = float(np.mean([outcome.accepted.any() for outcome in outcomes if not outcome.targets]))
-    return [collection, len(outcomes), measures.recall, measures.precision, unsaid, measures.calibration_error]
-
-
-def cost_row(folder: Path, row: str) -> list[object]:
-    """Time a whole `saidwhen detect` with the shipped models."""
-    command = ["detect", CALLS / "terms.kwlist.xml", "--store", folder / f"{row}.db", "--output", folder / "hits.xml"]
-    began = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-m", "saidwhen", *command], stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        wall = time.perf_counter() - began
-    if status:
-        raise SystemExit(f"saidwhen detect failed on {row}")
-    return [row, wall / yardstick(), (usage.ru_utime + usage.ru_stime) / yardstick(), usage.ru_maxrss // 1024]
-
-
-def store_row(folder: Path, url: str, collection: str) -> list[object]:
-    """Compare the hits of the shipped models in Elasticsearch with those in a file."""
-    corpus = COLLECTIONS[collection].parent
-    with saidwhen.Index(folder / f"{collection}.db") as file, saidwhen.Index(url, f"b{uuid.uuid4().hex[:8]}") as remote:
-        try:
-            load_corpus(remote, collection)
-            found = detect(file, corpus), detect(remote, corpus)
-        finally:
-            remote.drop()
-    differing = sum(hits != found[1][term] for term, hits in found[0].items())
-    return [collection, *(judge_of(corpus).score(hits).atwv for hits in found), differing]
-
-
-def cross_validate(pool: ProcessPoolExecutor, folder: Path, folds: int) -> None:
-    names = [*train_search_models.recordings_of(CALLS), *train_search_models.recordings_of(BOOKS)]
-    hits: dict[str, Hits] = {row: defaultdict(list) for row in ROWS}
-    clips: dict[str, list[Outcome]] = {collection: [] for collection in COLLECTIONS}
-    for number in range(folds):
-        fold = frozenset(names[number::folds])
-        models = train_search_models.fit_models(pool, folder, fold) if folds > 1 else {}
-        short = pool.map(partial(clip_outcomes, models, fold, max(CLIPS // folds, 1)), COLLECTIONS)
-        for row, found in zip(ROWS, pool.map(partial(fold_hits, folder, models, fold), ROWS)):
-            for term, some in found.items():
-                hits[row][term] += some
-        for collection, outcomes in zip(COLLECTIONS, short):
-            clips[collection] += outcomes
-    header = ["collection", "ATWV", "standard error", *KINDS, "calibration error"]
-    print_table(header, [accuracy_row(row, found) for row, found in hits.items()])
-    header = ["one minute of", "terms", "recall", "precision", "unsaid terms accepted", "calibration error"]
-    print_table(header, [clip_row(collection, outcomes) for collection, outcomes in clips.items()])
+def _outcome(reference: Reference, query: TypedQuery, hits: Sequence[Detected]) -> Outcome:
+    truths = [*reference.find(query.text), *reference.find(f"{query.text}'s")]
+    scores, accepted = np.array([hit.score for hit in hits]), np.array([hit.accepted for hit in hits], bool)
+    return Outcome(Term(query.text, query.text), len(truths), scores, accepted, align(hits, truths))
 
 
 def main() -> None:
+    tables = ("typed", "keywords", "calibration", "archive", "transcripts")
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
     parser.add_argument("--folds", type=int, default=2, help="1 scores the shipped models, which saw these recordings")
-    parser.add_argument("--store", metavar="URL", help="an Elasticsearch cluster whose hits to compare with the file's")
+    parser.add_argument("--work", type=Path, metavar="DIR", help="keep the loaded corpora and the fitted models here")
     options = parser.parse_args()
     if options.folds < 1:
         parser.error("--folds is 1 or more")
-    need_corpora()
-    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor() as pool:
-        folder = Path(scratch)
-        list(pool.map(partial(load, folder), ROWS))
-        # A child's peak memory counts from its parent's, so this comes while the parent is small.
-        costs = [cost_row(folder, row) for row in ("weak", "strong")]
-        print_table(["1,000 terms on", "wall (yardsticks)", "CPU (yardsticks)", "peak MB"], costs)
-        cross_validate(pool, folder, options.folds)
-        if options.store:
-            rows = [store_row(folder, options.store, collection) for collection in COLLECTIONS]
-            print_table(["collection", "ATWV, file", "ATWV, Elasticsearch", "terms that differ"], rows)
+    with work_folder(options.work) as work:
+        benchmark = Benchmark(work, folds_of(work, options.folds))
+        for table in (getattr(benchmark, name) for name in options.tables):
+            print(table.__doc__, end="\n\n")
+            table()
 
 
 if __name__ == "__main__":

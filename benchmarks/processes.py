@@ -7,11 +7,15 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
 from tests.support.node import running_node
+
+#: The commit of the first release, which is the baseline of all speeds.
+RELEASED = "790da1f"
 
 # An installed package has its bytecode, so a checkout may write its own.
 _ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
@@ -48,9 +52,23 @@ def measure(*command: object) -> Cost:
     return Cost(wall, usage.ru_utime + usage.ru_stime, most / 1e6)
 
 
-def command_line(*arguments: object) -> Cost:
+def command_line(*arguments: object, python: object = sys.executable) -> Cost:
     """Run saidwhen in a new process, and return what it cost."""
-    return measure(sys.executable, "-m", "saidwhen", *arguments)
+    return measure(python, "-m", "saidwhen", *arguments)
+
+
+def released_python(work: Path) -> Path:
+    """Return a Python in a work folder that has the first release, installing that from git if need be."""
+    folder = work / "released"
+    if not (folder / "bin" / "saidwhen").exists():
+        with tempfile.TemporaryDirectory() as source:
+            tree = subprocess.run(
+                ["git", "archive", RELEASED], cwd=Path(__file__).parents[1], capture_output=True, check=True
+            )
+            subprocess.run(["tar", "-x", "-C", source], input=tree.stdout, check=True)
+            subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+            subprocess.run([folder / "bin" / "pip", "install", "--quiet", source], check=True)
+    return folder / "bin" / "python"
 
 
 @contextmanager

@@ -1,160 +1,151 @@
-"""Loading and searching 20, 100 and 1,000 hours. `python -m benchmarks.speed` runs this with the rest."""
+"""Loading and searching the calls among 1,000 hours of real text, beside the first release: python -m benchmarks.scale
 
+On two cores the file takes about ten minutes, and Elasticsearch about forty. `--hours 100` takes a tenth of that.
+"""
+
+from __future__ import annotations
+
+import argparse
 import json
-import statistics
+import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 from elasticsearch import Elasticsearch
 
 import saidwhen
 from benchmarks.common import CALLS, print_table
-from benchmarks.processes import command_line
-from benchmarks.synthetic import Generator, Plant, recording
-from saidwhen.evaluation.nist.kwlist import read_terms
+from benchmarks.processes import Cost, cluster, command_line, released_python
+from benchmarks.typed_queries import typed_queries
 from saidwhen.language.normalise import normalise
+from scripts.corpora import work_folder, write_archive
 
-Row = tuple[str, str, str, str]
-
-CLIENTS = 8
-_COMMON = ("the", "of the")
-#: Whether a planted term was misheard, and the rank within which it counts as found.
-_COUNTED = ((False, 20), (True, 20), (True, np.inf))
+_PASSAGE_WORDS = 60
+_COMMANDS = 15
 
 
-def sample_queries(kinds: Sequence[str], count: int) -> list[str]:
-    """Return some of the terms of `calls`, of some kinds."""
-    terms = [term.text for term in read_terms(CALLS / "terms.kwlist.xml").terms if term.attributes["kind"] in kinds]
-    return terms[:: len(terms) // count][:count]
+class Loaded(NamedTuple):
+    """One release's collection, and what it cost to load the archive into it."""
 
+    python: object
+    store: str
+    name: str
+    cost: Cost
 
-def latencies(ask: Callable[[str], object], queries: Iterable[str]) -> list[float]:
-    """Return the milliseconds that each query takes."""
-    times = []
-    for query in queries:
-        began = time.perf_counter()
-        ask(query)
-        times.append(1000 * (time.perf_counter() - began))
-    return times
+    def search_times(self, names: Sequence[str]) -> list[float]:
+        """Return the milliseconds of searches in an open index."""
+        command = [str(self.python), Path(__file__).with_name("latency.py"), self.store, self.name]
+        return json.loads(subprocess.check_output(command, input="\n".join(names), text=True))
 
-
-def scale(store: str, label: str, folder: Path, sizes: Sequence[int]) -> list[Row]:
-    """Print each size's figures on one store, and return the rows that compare the two largest."""
-    generator, mixed = Generator(), sample_queries(("word", "phrase", "oov", "hybrid"), 100)
-    loads, times, table, found = {}, {}, [], []
-    for size in sizes:
-        name = f"hours-{size}"
-        place = store if "://" in store else str(folder / f"{name}.db")
-        loads[size] = cost = command_line("load", *generator.write(folder, size), "--store", place, "--index", name)
-        with saidwhen.Index(place, name) as index:
-            latencies(index.search, sample_queries(("word", "phrase", "oov", "hybrid"), 143)[1::3])  # Warms the caches.
-            times[size] = latencies(index.search, mixed)
-            spread = [f"{value:.0f}" for value in np.percentile(times[size], (50, 95))]
-            table.append((size, f"{cost.wall:.0f}", f"{cost.memory:.0f}", f"{index.info().size / 1e6:.0f}", *spread))
-            found += _planted(index, generator.plants, size, (0,) if "://" in store else (0, 200, 3000))
-            if size == sizes[-1]:
-                rows = _largest(index, place, label, size, generator.plants)
-    print(f"{label}:\n")
-    print_table(("hours", "load, s", "load, MB held", "MB stored", "auto, median ms", "95th centile"), table)
-    print_table(("hours", "candidates", "as said: in top 20", "misheard: in top 20", "misheard: at all", "ms"), found)
-
-    small, large = sizes[-2:]
-    ratios = np.percentile(times[large], (50, 95)) / np.percentile(times[small], (50, 95))
-    versus = f"{large:,} hours, {label}"
-    loading = f"{loads[large].wall / loads[small].wall:.1f} times; {loads[large].memory:.0f} MB"
-    return [
-        (f"loading {versus}", f"{small} hours: {loads[small].memory:.0f} MB", "12 times; 1 GB", loading),
-        (f"auto, top 20, {versus}", f"{small} hours", "3 times", "median {:.1f}, 95th centile {:.1f}".format(*ratios)),
-        *rows,
-    ]
-
-
-def _planted(
-    index: saidwhen.Index, plants: Sequence[Plant], size: int, tried: Sequence[int]
-) -> list[tuple[object, ...]]:
-    """Return how many planted terms are found, with some numbers of candidates; 0 is the default."""
-    rows = []
-    for candidates in tried:
-        ranks: dict[bool, list[float]] = {False: [], True: []}
-        began = time.perf_counter()
-        for plant in plants:
-            hits = index.search(plant.term, limit=0, options={"candidates": candidates})
-            right = (
-                rank
-                for rank, hit in enumerate(hits)
-                if hit.recording == recording(plant.hour) and abs(hit.start - plant.start) < 1
-            )
-            ranks[plant.misheard].append(next(right, np.inf))
-        shares = [f"{np.less(ranks[misheard], top).sum()} of {len(ranks[misheard])}" for misheard, top in _COUNTED]
-        rows.append(
-            (size, candidates or "default", *shares, f"{1000 * (time.perf_counter() - began) / len(plants):.0f}")
+    def command_time(self, query: str) -> float:
+        """Return the milliseconds of one search as a whole command."""
+        return (
+            1000 * command_line("search", query, "--store", self.store, "--index", self.name, python=self.python).wall
         )
-    return rows
+
+    def megabytes(self) -> float:
+        """Return the size on disk."""
+        with saidwhen.Index(self.store, self.name) as index:
+            return index.info().size / 1e6
 
 
-def _largest(index: saidwhen.Index, place: str, label: str, size: int, plants: Sequence[Plant]) -> list[Row]:
-    rows, at = [], f"{size:,} hours, {label}"
-    phrases, rare = sample_queries(("phrase",), 100), [plant.term for plant in plants if not plant.misheard]
-    for method in ("auto", "best"):
-
-        def ask(query: str, method: str = method) -> list[saidwhen.Hit]:
-            return index.search(query, method=method)
-
-        base = statistics.median(latencies(ask, rare))
-        ratios = ", ".join(f"{statistics.median(latencies(ask, [query] * 7)) / base:.1f}" for query in _COMMON)
-        rows.append((f"'the', 'of the' by {method}, {at}", f"a rare term: {base:.1f} ms", "5 times", ratios))
-
-    words = sample_queries(("word", "phrase"), 100)
-    changed = sum(
-        [hit.score for hit in index.search(query, method="best")]
-        != [hit.score for hit in index.search(query, method="best", limit=0)[:20]]
-        for query in words
-    )
-    rows.append((f"top 20 changed by the limit, {at}", "no limit", "", f"{changed} of {len(words)} terms"))
-    if "://" not in place:
-        return rows
-
-    with Elasticsearch(place) as client:
-
-        def plain(query: str) -> object:
-            return client.search(
-                index=f"{index.name}-passages", query={"match_phrase": {"path": " ".join(normalise(query))}}, size=20
-            )
-
-        for _ in range(3):  # The last round counts, when both are warm.
-            base, ours = (statistics.median(latencies(each, phrases)) for each in (plain, ask))
-    rows.append((f"an exact phrase, top 20, {at}", f"match_phrase: {base:.1f} ms", "5 times", f"{ours / base:.1f}"))
-    alone, together = _clients(place, index.name, 1), _clients(place, index.name, CLIENTS)
-    return [*rows, (f"auto from {CLIENTS} clients, {at}", f"one client: {alone}", "", together)]
+def loaded(python: object, archive: Path, store: str, name: str) -> Loaded:
+    """Load an archive, and then the calls."""
+    where = "--store", store, "--index", name
+    cost = command_line("load", archive, *where, python=python)
+    command_line("load", CALLS / "strong.ctm.gz", *where, python=python)
+    return Loaded(python, store, name, cost)
 
 
-def _clients(place: str, name: str, count: int) -> str:
-    command = [sys.executable, "-m", "benchmarks.scale", place, name]
-    clients = [
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) for _ in range(count)
-    ]
-    for client in clients:
-        client.stdout.readline()
+def compare(label: str, sides: Sequence[Loaded], hours: float, peer: str, ask: Callable[[str], object]) -> None:
+    """Print the figures of this version, after those of the first release if that was loaded too."""
+    names = [query.text for query in typed_queries(["name"])][::2]
+    times = [side.search_times(names) for side in sides]
+    commands = list(zip(*([side.command_time(name) for side in sides] for name in names[:_COMMANDS])))
+    rows = {
+        "load, seconds of CPU in the client": [side.cost.cpu for side in sides],
+        "load, seconds": [side.cost.wall for side in sides],
+        "load, seconds for 1,000 hours of speech": [side.cost.wall / hours * 1000 for side in sides],
+        "load, MB of memory": [side.cost.memory for side in sides],
+        "MB stored": [side.megabytes() for side in sides],
+        "a name by auto, median ms": list(map(median, times)),
+        "a name by auto, 95th centile": [float(np.percentile(each, 95)) for each in times],
+        "a name as a whole command, median ms": list(map(median, commands)),
+    }
+    header = [f"{label}, {hours:,g} hours", *["first release", "now"][-len(sides) :], "ratio"]
+    print_table(header, [[row, *(f"{x:.0f}" for x in each), f"{each[-1] / each[0]:.2f}"] for row, each in rows.items()])
+    print(f"{peer} for the same names: median {median(_milliseconds(ask, name) for name in names):.1f} ms.\n")
+
+
+def in_a_file(pythons: Sequence[object], folder: Path, hours: float) -> None:
+    archive = write_archive(folder / f"archive-{hours}", hours)
+    sides = [loaded(python, archive, str(folder / f"{number}.db"), "speech") for number, python in enumerate(pythons)]
+    with closing(sqlite3.connect(folder / "plain.db")) as database:
+        began = time.process_time()
+        database.execute("create virtual table passages using fts5(text, recording unindexed, start unindexed)")
+        for path in sorted(archive.iterdir()):
+            rows = [line.split() for line in path.read_text().splitlines()]
+            parts = (rows[at : at + _PASSAGE_WORDS] for at in range(0, len(rows), _PASSAGE_WORDS))
+            passages = ((" ".join(row[4] for row in part), part[0][0], part[0][2]) for part in parts)
+            database.executemany("insert into passages values (?, ?, ?)", passages)
+        database.commit()
+        print(f"Plain FTS5 loads the archive's text in {time.process_time() - began:.1f} seconds of CPU.\n")
+
+        def ask(name: str) -> object:
+            sql = "select * from passages where passages match ? order by rank limit 20"
+            return database.execute(sql, (f'"{name}"',)).fetchall()
+
+        compare("file", sides, hours, "An FTS5 phrase query", ask)
+
+
+def in_a_cluster(pythons: Sequence[object], folder: Path, hours: float) -> None:
+    with cluster() as url, Elasticsearch(url) as client:
+        # A node that has just started is slow until Java has compiled its code.
+        command_line("load", CALLS / "weak.ctm.gz", "--store", url, "--index", "warming")
+        tenth = loaded(sys.executable, write_archive(folder / "tenth", hours / 10), url, "tenth")
+        archive = write_archive(folder / f"archive-{hours}", hours)
+        sides = [loaded(python, archive, url, f"side-{number}") for number, python in enumerate(pythons)]
+        growth = sides[-1].cost.wall / tenth.cost.wall
+        print(f"A tenth of the archive loads in {tenth.cost.wall:.0f} s, and all of it in {growth:.1f} times that.\n")
+
+        def ask(name: str) -> object:
+            match = {"query": " ".join(normalise(name)), "fuzziness": "AUTO", "operator": "and"}
+            return client.search(index=f"{sides[-1].name}-passages", query={"match": {"path": match}}, size=20)
+
+        compare("Elasticsearch", sides, hours, "Elasticsearch's fuzzy query", ask)
+        for kind in ("passages", "words", "phones"):
+            stored = client.indices.stats(index=f"{sides[-1].name}-{kind}")["_all"]["primaries"]
+            print(f"{kind}: {stored['store']['size_in_bytes'] / 1e6:.0f} MB, {stored['docs']['count']:,} documents")
+
+
+def _milliseconds(ask: Callable[[str], object], query: str) -> float:
     began = time.perf_counter()
-    for number, client in enumerate(clients):
-        print(number, file=client.stdin, flush=True)
-    times = [each for client in clients for each in json.loads(client.communicate()[0])]
-    median, slow = np.percentile(times, (50, 95))
-    return f"{len(times) / (time.perf_counter() - began):.0f} a second, median {median:.0f} ms, 95th centile {slow:.0f}"
+    ask(query)
+    return 1000 * (time.perf_counter() - began)
 
 
-def _client(place: str, name: str) -> None:
-    """Say when ready, wait for a number, and then time that share of the queries."""
-    with saidwhen.Index(place, name) as index:
-        queries = sample_queries(("word", "phrase", "oov", "hybrid"), 40 * CLIENTS)
-        index.search("kubernetes")
-        print("ready", flush=True)
-        print(json.dumps(latencies(index.search, queries[int(input()) :: CLIENTS])))
+def main() -> None:
+    runs = {"file": in_a_file, "Elasticsearch": in_a_cluster}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stores", nargs="+", choices=list(runs), default=list(runs))
+    parser.add_argument("--hours", type=float, default=1000)
+    parser.add_argument("--alone", action="store_true", help="leave out the first release")
+    parser.add_argument("--work", type=Path, metavar="DIR", help="keep the installation of the first release here")
+    options = parser.parse_args()
+    with work_folder(options.work) as work:
+        pythons = [sys.executable] if options.alone else [released_python(work), sys.executable]
+        for label in options.stores:
+            with tempfile.TemporaryDirectory() as scratch:
+                runs[label](pythons, Path(scratch), options.hours)
 
 
 if __name__ == "__main__":
-    _client(*sys.argv[1:])
+    main()

@@ -1,46 +1,65 @@
 """Rebuilds every shipped model, each after those that it rests on: python -m scripts.build_models
 
-Name some of frequencies, guesser and search to rebuild only those. `search` is the confusions and the calibration, and
-needs the corpora beside the project.
+Name some of frequencies, guesser, confusions, calibration, quotes and transcripts to rebuild only those. `search` is
+the last four, which need the corpora.
 """
 
 import argparse
-import tempfile
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
 
-from benchmarks.common import need_corpora
-from scripts import build_frequencies, build_guesser, train_search_models
+from saidwhen.scoring.logistic import Logistic
+from scripts import build_frequencies, build_guesser
+from scripts.corpora import work_folder
+from scripts.train_quote_models import quote_models
+from scripts.train_search_models import confidence_model, confusion_matrices
+from scripts.train_transcript_model import transcript_model
 
 ROOT = Path(__file__).resolve().parents[1]
-FILES = {
-    "confusions": "language/data/confusions-word.npz",
-    "phone-confusions": "language/data/confusions-phone.npz",
-    "calibration": "scoring/data/calibration.npz",
+
+
+def build_confusions(work: Path) -> None:
+    for name, content in confusion_matrices(work).items():
+        write(f"language/data/confusions-{name}.npz", content)
+
+
+def write_logistic(models: Mapping[str, Logistic]) -> None:
+    for name, model in models.items():
+        write(f"scoring/data/{name}.json", model.to_json().encode())
+
+
+def write(path: str, content: bytes) -> None:
+    (ROOT / path).write_bytes(content)
+    print(f"wrote {path}: {len(content) / 1e3:.0f} kB", flush=True)
+
+
+LANGUAGE_STEPS = {"frequencies": build_frequencies.main, "guesser": build_guesser.main}
+SEARCH_STEPS = {
+    "confusions": build_confusions,
+    "calibration": lambda work: write("scoring/data/calibration.npz", confidence_model(work)),
+    "quotes": lambda work: write_logistic(quote_models(work)),
+    "transcripts": lambda work: write_logistic(transcript_model(work)),
 }
 
 
-def build_search_models() -> None:
-    need_corpora()
-    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor() as pool:
-        list(pool.map(partial(train_search_models.load, Path(scratch)), train_search_models.COLLECTIONS))
-        models = train_search_models.fit_models(pool, Path(scratch))
-    for name, content in models.items():
-        (ROOT / FILES[name]).write_bytes(content)
-        print(f"wrote {FILES[name]}: {len(content) / 1e3:.0f} kB")
-
-
 def main() -> None:
-    steps = {"frequencies": build_frequencies.main, "guesser": build_guesser.main, "search": build_search_models}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", metavar="MODEL")
-    chosen = parser.parse_args().models or steps
-    if unknown := set(chosen).difference(steps):
+    parser.add_argument("--work", type=Path, metavar="DIR", help="keep the loaded corpora and the examples here")
+    options = parser.parse_args()
+    chosen = set(options.models or [*LANGUAGE_STEPS, *SEARCH_STEPS])
+    if "search" in chosen:
+        chosen = chosen - {"search"} | set(SEARCH_STEPS)
+    if unknown := chosen.difference(LANGUAGE_STEPS, SEARCH_STEPS):
         parser.error(f"there is no model {min(unknown)!r}")
-    for name, step in steps.items():
+    for name, build in LANGUAGE_STEPS.items():
         if name in chosen:
-            step()
+            build()
+    if chosen.intersection(SEARCH_STEPS):
+        with work_folder(options.work) as work:
+            for name, fit in SEARCH_STEPS.items():
+                if name in chosen:
+                    fit(work)
 
 
 if __name__ == "__main__":

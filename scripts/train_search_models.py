@@ -1,161 +1,140 @@
-"""Fits the confusions and the calibration to the corpora, or to some of their recordings."""
+"""Fits the confusion matrices and the confidence model to the corpora, or to some of their recordings.
+
+Training queries are drawn from the references. The corpora's term lists and typed queries are never read here. What is
+slow to make is kept in a work folder, so empty that folder after any change to the search or to the features.
+"""
 
 from __future__ import annotations
 
-import gzip
 import random
-import shutil
-import tempfile
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
 import saidwhen
-from benchmarks.common import BOOKS, CALLS, load_corpus
-from saidwhen.evaluation.nist.kwlist import read_terms
-from saidwhen.evaluation.reference import Reference, read_rttm
-from saidwhen.language.normalise import readings
-from saidwhen.query.phonetic.trigram_retrieval import CONFUSIONS
-from saidwhen.query.rescoring import CALIBRATION
-from saidwhen.scoring.calibration import Example, fit_calibration
+from saidwhen.evaluation.reference import Reference, Stream, Token
+from saidwhen.language.confusion_matrix import ConfusionMatrix
+from saidwhen.query.context import Context
+from saidwhen.query.features.timing import Timing
+from saidwhen.training.confidence_model import fit_calibration
 from saidwhen.training.confusion_matrix import fit_confusions
-from saidwhen.training.examples import examples
-from saidwhen.training.phone_pairs import misheard_pairs
-from saidwhen.training.term_sampling import draw_terms
+from saidwhen.training.examples import Example, examples
+from saidwhen.training.phone_pairs import Pairs, misheard_pairs
+from saidwhen.training.reference_alignment import recognised_counts
+from saidwhen.training.term_sampling import UNSAID_SHARE, QuerySampler
+from scripts.corpora import BOOKS, CALLS, CORPORA, Corpus, archive_text, kept
 
-#: The file with each collection's best path, which lies beside its reference.
-COLLECTIONS = {"weak": CALLS / "weak.ctm.gz", "strong": CALLS / "strong.ctm.gz", "books": BOOKS / "words.ctm.gz"}
-#: So many terms are drawn from each collection. The weak recogniser has the most to teach.
-TERMS = {"weak": 5000, "strong": 2500, "books": 2500}
-#: The shares of terms that were never said: users' terms are the likelier to be absent the less speech there is.
-ABSENT, ABSENT_FROM_LITTLE = 0.08, 0.45
-#: Any language without a lexicon is matched by letters.
-BY_LETTERS = "nl"
-
-Models = dict[str, bytes]
-
-
-def load(folder: Path, collection: str) -> None:
-    """Load one of `COLLECTIONS` into a file of its own."""
-    with saidwhen.Index(folder / f"{collection}.db") as index:
-        load_corpus(index, collection, jobs=1)
-
-
-@contextmanager
-def copy_with(models: Models, source: Path | None = None) -> Iterator[saidwhen.Index]:
-    """Yield a throwaway copy of an index file, or else an empty index, that searches with some models."""
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "copy.db")
-        if source:
-            shutil.copy(source, path)
-        with saidwhen.Index(path) as index:
-            for name, model in models.items():
-                index._store.put_model(name, model)
-            yield index
+#: The number of queries that are drawn for each whole collection.
+QUERIES = {
+    **{"weak": 5000, "strong": 6000, "amazon": 3500, "speechmatics": 3500, "books": 3000},
+    **{"en-meetings": 2200, "en-clinic": 1800, "de": 3000, "es": 3000, "ru": 3000},
+    **{"amazon-in-150-hours": 1200, "strong-in-1000-hours": 1500},
+}
+#: The less speech there is, the likelier it is that what a user looks for was not said.
+UNSAID_IN_HOURS, UNSAID_IN_MINUTES = 0.35, 0.5
+#: The lengths in seconds of the excerpts that teach the model about small collections.
+EXCERPT_SECONDS = (8, 8, 15, 15, 30, 30, 60, 60, 60, 120, 300, 600, 1200)
+#: English is also loaded as this language, which has no lexicon and no table of words, to stand for all such.
+UNKNOWN_LANGUAGE = "sw"
+#: The collections to which each built-in confusion matrix is fitted, with their weights. The older recognisers make so
+#: many more errors that they would otherwise drown out the newer ones.
+CONFUSION_SOURCES = {
+    "word": {"weak": 0.5, "books": 1, "strong": 1, "amazon": 1, "speechmatics": 1, "en-meetings": 2, "en-clinic": 2},
+    "phone": {"books": 1},
+    "de": {"de": 1},
+    "es": {"es": 1},
+    "ru": {"ru": 1},
+    "latin": {"de": 0.5, "es": 0.5},
+}
 
 
-@contextmanager
-def excerpt(
-    models: Models, ctm: Path, recordings: list[str], start=0.0, end=float("inf"), language="en", unit="word"
-) -> Iterator[tuple[saidwhen.Index, Reference]]:
-    """Yield a throwaway index of some recordings of a CTM between two times, with its reference."""
-    lines = [line for name in recordings for line in _lines(ctm)[name] if start <= float(line.split()[2]) < end]
-    with copy_with(models) as index:
-        path = Path(index.location).with_name("excerpt.ctm")
-        path.write_text("".join(lines))
-        index.load(path, language=language, unit=unit, jobs=1)
-        yield index, _reference(ctm.parent, recordings, language, start, end)
+def confusion_matrices(work: Path, held_out: Collection[str] = ()) -> dict[str, bytes]:
+    """Return the matrices by their built-in names, fitted to all recordings but some."""
+    fitted: dict[str, ConfusionMatrix] = {}
+    for name, sources in CONFUSION_SOURCES.items():
+        unit = "phone" if name == "phone" else "word"
+        pairs: Pairs = Counter()
+        for source, weight in sources.items():
+            for pair, count in _misheard(work, CORPORA[source], unit, held_out).items():
+                pairs[pair] += weight * count
+        # Whisper makes few errors in the other languages, so their letters start from the English phones.
+        fitted[name] = fit_confusions(pairs, None if name == unit else fitted["word"])
+    return {name: matrix.to_bytes() for name, matrix in fitted.items()}
 
 
-@cache
-def written_reference(corpus: Path) -> Reference:
-    """Return a corpus's reference as NIST's scorer reads it."""
-    return read_rttm(corpus / "reference.rttm.gz")
+def confidence_model(work: Path, held_out: Collection[str] = (), share: float = 1.0) -> bytes:
+    """Return the model of all collections' examples, with no candidate in a held-out recording judged."""
+    found = [each.holding_out(held_out) for name in QUERIES for each in corpus_examples(work, CORPORA[name], share)]
+    return fit_calibration([example for example in found if example.judged.any()]).to_bytes()
 
 
-def recordings_of(corpus: Path, without: Collection[str] = ()) -> list[str]:
-    """Return the names of a corpus's recordings."""
-    return sorted({stream.recording for stream in written_reference(corpus).streams}.difference(without))
+def corpus_examples(work: Path, corpus: Corpus, share: float = 1.0) -> list[Example]:
+    """Return the examples of a collection and of parts of it, from some share of the usual number of queries."""
 
+    def extract() -> list[Example]:
+        found = [*_whole_examples(work, corpus, share), *_excerpt_examples(corpus, share)]
+        if corpus.timed:
+            return found
+        return [example._replace(features=example.features.without(Timing.names)) for example in found]
 
-def fit_models(pool: Executor, folder: Path, held_out: Collection[str] = ()) -> Models:
-    """Return the models, by the names under which an index stores them, from the collections loaded in a folder."""
-    models = confusion_models(folder, held_out)
-    parts = pool.map(partial(calibration_examples, folder, models, held_out), COLLECTIONS)
-    return models | {CALIBRATION: fit_calibration([example for part in parts for example in part]).to_bytes()}
-
-
-def confusion_models(folder: Path, held_out: Collection[str]) -> Models:
-    """Return the confusions of word and of phone recognisers."""
-    pairs = {unit: Counter() for unit in CONFUSIONS}
-    for collection, ctm in COLLECTIONS.items():
-        reference = _reference(ctm.parent, recordings_of(ctm.parent, held_out))
-        with saidwhen.Index(folder / f"{collection}.db") as index:
-            for unit, found in pairs.items():
-                found.update(index._read(partial(misheard_pairs, reference=reference, unit=unit)))
-    return {CONFUSIONS[unit]: fit_confusions(found).to_bytes() for unit, found in pairs.items()}
-
-
-def calibration_examples(folder: Path, models: Models, held_out: Collection[str], collection: str) -> list[Example]:
-    """Return examples from a whole collection and from parts of it, with none of the corpora's own terms.
-
-    No place in a held-out recording is labelled. The parts run from 20 seconds to a few hours, and some hold only
-    phones or are matched by letters.
-    """
-    chance, ctm = random.Random(collection), COLLECTIONS[collection]
-    corpus, recordings = ctm.parent, recordings_of(ctm.parent, held_out)
-
-    def taught(index: saidwhen.Index, source: Reference, labels: Reference, count: int, absent: float) -> list[Example]:
-        drawn = [
-            term for term in draw_terms(source, count, absent, chance.getrandbits(32)) if term not in _test_terms()
-        ]
-        return index._read(lambda context: examples(context, labels, drawn))
-
-    def part(file: Path, names: list[str], count: int, absent: float, **how) -> list[Example]:
-        with excerpt(models, file, names, **how) as (index, reference):
-            return taught(index, reference, reference, count, absent) if index.list() else []
-
-    with copy_with(models, folder / f"{collection}.db") as whole:
-        source, labels = _reference(corpus, recordings_of(corpus)), _reference(corpus, recordings)
-        found = taught(whole, source, labels, TERMS[collection], ABSENT)
-    hours = recordings if corpus == BOOKS else chance.sample(recordings, 3)
-    found += part(ctm, hours, 400, 2 * ABSENT)
-    found += part(ctm, chance.sample(hours, len(hours) // 2), 200, 3 * ABSENT, language=BY_LETTERS)
-    for seconds in (20, 20, 20, 40, 40, 60, 60, 120, 120, 300, 600, 1200):
-        start = chance.uniform(0, 900) if corpus == CALLS else 0
-        names, count = [chance.choice(recordings)], min(seconds, 120)
-        found += part(ctm, names, count, ABSENT_FROM_LITTLE, start=start, end=start + seconds)
-    if corpus == BOOKS:
-        found += part(BOOKS / "phones.ctm.gz", recordings, 330, 2 * ABSENT, unit="phone")
-        for recording in chance.sample(recordings, 6):
-            found += part(BOOKS / "phones.ctm.gz", [recording], 60, ABSENT_FROM_LITTLE, end=60, unit="phone")
-    return found
+    return kept(work / f"{corpus.name}-{share:g}.examples", extract)
 
 
 @cache
-def _test_terms() -> set[tuple[str, ...]]:
-    terms = [term for corpus in (CALLS, BOOKS) for term in read_terms(corpus / "terms.kwlist.xml").terms]
-    return {reading for term in terms for reading in readings(term.text)}
+def sampler_of(corpus: Corpus) -> QuerySampler:
+    """Return the sampler of a whole collection, which takes queries that were not said from other text."""
+    if corpus.language == "en":
+        elsewhere = archive_text("calls" if corpus.folder == CALLS else "podcasts", 30)
+    else:
+        import wordfreq
+
+        words = [Token(word, 0, 0, False) for word in wordfreq.top_n_list(corpus.language, 60_000) if word.isalpha()]
+        elsewhere = Reference([Stream("words", "1", words)]).normalised(corpus.language)
+    return QuerySampler(corpus.reference(), QuerySampler(elsewhere))
 
 
-def _reference(corpus: Path, recordings: Collection[str], language="en", start=0.0, end=float("inf")) -> Reference:
-    """Return the normalised reference of some recordings, between two times."""
-    streams = [
-        stream._replace(tokens=[token for token in stream.tokens if start <= token.start < end])
-        for stream in written_reference(corpus).streams
-        if stream.recording in recordings
-    ]
-    return Reference(streams).normalised(language)
+def _misheard(work: Path, corpus: Corpus, unit: str, held_out: Collection[str]) -> Pairs:
+    reference = corpus.reference(set(corpus.recordings).difference(held_out))
+    with saidwhen.Index(corpus.store(work)) as index:
+        return index._read(partial(misheard_pairs, reference=reference, unit=unit))
 
 
-@cache
-def _lines(ctm: Path) -> dict[str, list[str]]:
-    """Return a CTM's lines by recording."""
-    lines = defaultdict(list)
-    with gzip.open(ctm, "rt") as file:
-        for line in file:
-            lines[line.split(maxsplit=1)[0]].append(line)
-    return lines
+def _whole_examples(work: Path, corpus: Corpus, share: float) -> list[Example]:
+    with saidwhen.Index(corpus.store(work)) as index:
+        return _drawn(index, sampler_of(corpus), QUERIES[corpus.name] * share, UNSAID_SHARE, corpus.name)
+
+
+def _excerpt_examples(corpus: Corpus, share: float) -> Iterator[Example]:
+    """Yield examples from a few seconds to a few hours of a best path, and from phones alone."""
+    if corpus.archive_hours:
+        return
+    rng, recordings = random.Random(corpus.name), corpus.recordings
+
+    def part(source: Corpus, names: list[str], count: int, unsaid: float, unit="word", **times: float) -> list[Example]:
+        sampler = QuerySampler(source.reference(names, **times), sampler_of(corpus))
+        with source.excerpt(names, unit=unit, **times) as index:
+            return _drawn(index, sampler, count * share, unsaid, rng.random()) if index.list() else []
+
+    few = len(recordings) // 2 if corpus.folder == BOOKS else 3
+    yield from part(corpus, rng.sample(recordings, few), 500, UNSAID_IN_HOURS)
+    if corpus.timed:
+        yield from part(replace(corpus, language=UNKNOWN_LANGUAGE), rng.sample(recordings, few), 250, UNSAID_IN_HOURS)
+    for seconds in EXCERPT_SECONDS:
+        start = rng.uniform(0, 60 if corpus.folder == BOOKS else 400)
+        names, count = [rng.choice(recordings)], min(2 * seconds, 120)
+        yield from part(corpus, names, count, UNSAID_IN_MINUTES, start=start, end=start + seconds)
+    if corpus.folder == BOOKS:
+        phones = replace(corpus, ctm=BOOKS / "phones.ctm.gz")
+        yield from part(phones, recordings, 500, UNSAID_SHARE, "phone")
+        for recording in rng.sample(recordings, 6):
+            yield from part(phones, [recording], 60, UNSAID_IN_MINUTES, "phone", end=60)
+
+
+def _drawn(index: saidwhen.Index, sampler: QuerySampler, count: float, unsaid: float, seed: object) -> list[Example]:
+    def work(context: Context) -> list[Example]:
+        queries = sampler.draw(round(count), unsaid, recognised_counts(context, sampler.reference), str(seed))
+        return list(examples(context, sampler.reference, queries))
+
+    return index._read(work)
