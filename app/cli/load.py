@@ -11,7 +11,7 @@ import typer
 
 import saidwhen
 from saidwhen.cli.load_report import print_report, print_reports
-from saidwhen.cli.options import Form, IndexName, Print, Replicas, Shards, Store, opened, pairs
+from saidwhen.cli.options import Form, IndexName, NoDerivedPhones, Print, Replicas, Shards, Store, opened, pairs
 from saidwhen.cli.output import print_rows, progress_bar, warn
 from saidwhen.core.errors import OptionError
 from saidwhen.core.results import Occurrence
@@ -90,6 +90,7 @@ def load(
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Processes to read in; else one for each core.")] = None,
     shards: Shards = None,
     replicas: Replicas = None,
+    no_derived_phones: NoDerivedPhones = False,
     **reading: Any,
 ) -> None:
     """Load recognisers' output, telling its format from its content."""
@@ -97,7 +98,7 @@ def load(
         raise OptionError("give the files or folders to load, or --lexicon, --meta-file or --audio for what is loaded")
     options = dict[str, Any](reading, meta=pairs(meta, "--meta"), meta_file=meta_file, audio=audio, jobs=jobs)
     options |= {"transcript": transcript, "replace": replace, "sync": sync, "dry_run": dry_run, "yes": yes}
-    with opened(store, index, shards, replicas) as collection:
+    with opened(store, index, shards, replicas, no_derived_phones) as collection:
         if watch:
             print_reports(collection.watch(*paths or (), **options), collection, dry_run)
             return

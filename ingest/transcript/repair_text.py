@@ -18,8 +18,8 @@ from saidwhen.ingest.transcript.word_pieces import joined, with_spaces
 _OVERLAP = re.compile(r"//(S\d\d):(.*?)(?://|$)")  # noScribe's mark of one speaker who interrupts another.
 _OVERLAP_END = re.compile(r"^//(?!S\d\d:)|(?<![:/])//$")
 _ENTITY = re.compile(r"&(?:amp;){0,3}(#\d{1,7};|#[xX][\da-fA-F]{1,6};|[A-Za-z]{2,8}\d?;)")
-_MARKS = re.compile(r"&[#\w]++;|▁|@@|##\w|<space>|</[a-z]|\{\\|(?:SPEAKER_\d++|S\d\d):")
-_STYLE = re.compile(r"</?(?:i|b|u|em|strong|font|span)(?: [^<>]*+)?>|\{\\[^{}]*+\}")
+_MARKS = re.compile(r"&[#\w]++;|\x1b\[|▁|@@|##\w|<space>|</[a-z]|\{\\|(?:SPEAKER_\d++|S\d\d):")
+_STYLE = re.compile(r"</?(?:i|b|u|em|strong|font|span)(?: [^<>]*+)?>|\{\\[^{}]*+\}|\x1b\[[\d;]*+m")
 _BETWEEN_WORDS = re.compile(r"<space>|<br ?/?>|\\N|\(\d++ \w++ [Pp]ause\)")
 _SPACE = re.compile(r"\s")
 _BLANKS = ("<b>", "<blk>", "<blank>")  # What a CTC model writes between pieces.

@@ -24,6 +24,8 @@ def segments(*texts):
         (segments(" Priya: We bake.", " Every day.", " Tomas: Good."), "We bake. Every day. Good."),
         (segments(" We bake.", " Lesson: be early.", " Monday: closed."), "We bake. Lesson: be early. Monday: closed."),
         ("0:0:1.0 --> 0:0:3.5\nAna de la Cruz\nWe bake.\n0:0:4.0 --> 0:0:5.0\nPiet van der Berg\nOK\n", "We bake. OK"),
+        ("[00:00.000 --> 00:02.000]  \x1b[38;5;71m tra\x1b[0m\x1b[38;5;9mctor\x1b[0m [sighs]\n", "tractor"),
+        (ctm(talk="the \x1b[32mtractor\x1b[0m"), "the tractor"),
         (ctm(talk="the tra ##ctor st ##alls"), "the tractor stalls"),
         (ctm(talk="heavy storms come") * 2, "heavy storms come"),
         ("".join(f"talk 1 0.0 2.0 {word}\n" for word in ["very", "very", "good"]), "very very good"),

@@ -22,7 +22,7 @@ from saidwhen.ingest.transcript.word_pieces import UNSPACED, are_words, begin_wi
 
 _STAMP = re.compile(rf"<({CLOCK})>")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*+)?\s++([^<>]*+)>", re.I)
-_TAG = re.compile(r"<rt>[^<]*+|</?[a-z][^<>]*+>|\{\\[^{}]*+\}", re.I)
+_TAG = re.compile(r"<rt>[^<]*+|</?[a-z][^<>]*+>|\{\\[^{}]*+\}|\x1b\[[\d;]*+m", re.I)
 _BREAK = re.compile(r"<br ?/?>|\\[Nh]", re.I)
 _NOT_SAID = re.compile(
     r"\[[^\[\]]*+\]|>>++|[♪♫\u200e\u200f]"
