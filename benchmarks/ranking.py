@@ -1,4 +1,4 @@
-"""The mean average precision of the five ranking models: `python -m benchmarks.ranking [CORPUS...]`.
+"""The five ranking models' mean average precision, by word error rate: `python -m benchmarks.ranking [CORPUS...]`.
 
 The queries are a corpus's 700 known words and phrases. A recording is relevant if its reference holds every stem of the
 query, stop words aside.
@@ -7,10 +7,12 @@ query, stop words aside.
 import sys
 import tempfile
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 import saidwhen
-from benchmarks.common import BOOKS, CALLS, load_corpus, need_corpora, print_table
+from benchmarks.common import BOOKS, CALLS, need_corpora, print_table
+from benchmarks.method_runs import Bench
 from saidwhen.evaluation.nist.kwlist import read_terms
 from saidwhen.evaluation.reference import read_rttm
 from saidwhen.evaluation.retrieval import mean_retrieval, retrieval
@@ -18,6 +20,9 @@ from saidwhen.language.normalise import normalise
 from saidwhen.query.context import Context
 from saidwhen.query.ranking import MODELS, frequencies_of, relevance
 from saidwhen.query.ranking.stems import Stems, stop_words
+
+#: The lattices of `books`, and the four recognisers' transcripts of `calls`.
+CORPORA = ("books", "weak", "amazon", "speechmatics", "strong")
 
 
 def relevant_recordings(corpus: str) -> dict[str, set[str]]:
@@ -50,14 +55,24 @@ def mean_average_precisions(index: saidwhen.Index, corpus: str) -> dict[str, flo
     return index._read(work)
 
 
+def word_error_rate(corpus: str) -> float:
+    """Return the word error rate of a corpus's best path, after both sides are normalised."""
+    folder, name = (BOOKS, "words") if corpus == "books" else (CALLS, corpus)
+    return saidwhen.evaluate(folder / f"{name}.ctm.gz", reference=folder / "reference.rttm.gz").rows[0].wer
+
+
+def ranking_table(bench: Bench, corpora: Sequence[str] = CORPORA) -> None:
+    rows = []
+    for corpus in corpora:
+        with saidwhen.Index(bench.loaded(corpus)) as index:
+            rows.append([corpus, word_error_rate(corpus), *mean_average_precisions(index, corpus).values()])
+    print_table(["MAP", "WER", *MODELS], rows)
+
+
 def main() -> None:
     need_corpora()
-    rows = []
-    for corpus in sys.argv[1:] or ("books", "weak", "strong"):
-        with tempfile.TemporaryDirectory() as folder, saidwhen.Index(Path(folder, "ranking.db")) as index:
-            load_corpus(index, corpus)
-            rows.append([corpus, *mean_average_precisions(index, corpus).values()])
-    print_table(["MAP", *MODELS], rows)
+    with tempfile.TemporaryDirectory() as folder:
+        ranking_table(Bench(Path(folder)), sys.argv[1:] or CORPORA)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,8 @@ unit, so once enough matches reach a level of `LEVELS`, no passage below that le
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
@@ -69,7 +70,15 @@ def expected_count(context: Context, reading: Reading) -> float:
     search, bundle = _Search(context.unfocused(), None, graphs=True), _Bundle([reading], MAX_GAP)
     [ids] = context.snapshot.retrieve([search.request(bundle)])
     parts = (ids[low : low + _PASSAGES_AT_ONCE] for low in range(0, len(ids), _PASSAGES_AT_ONCE))
-    return sum(match.score for part in parts for _, match in search.join(bundle, part))
+    return summed_scores(match for part in parts for _, match in search.join(bundle, part))
+
+
+def summed_scores(matches: Iterable[Match]) -> float:
+    """Return the sum of some matches' scores. Of a recording's transcripts, only that with the greatest sum counts."""
+    sums: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for match in matches:
+        sums[match.passage.recording][match.passage.transcript] += match.score
+    return sum(max(transcripts.values()) for transcripts in sums.values())
 
 
 def retrieve_in_focus(context: Context, requests: Sequence[BooleanQuery]) -> list[list[int]]:

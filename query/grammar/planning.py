@@ -9,7 +9,7 @@ these steps together are the answer of the query.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from saidwhen.core.catalog import Piece
@@ -56,9 +56,15 @@ class Step(NamedTuple):
 class Plan:
     """Finds the matches of a query's phrases, step by step."""
 
-    def __init__(self, context: Context, method: Method, expression: Expression) -> None:
-        self._context, self._method, self._expression = context, method, expression
-        self.phrases = {words: phrase_of(context, words) for words in dict.fromkeys(phrases_in(expression))}
+    def __init__(self, context: Context, method: Method, query: Expression | Phrase) -> None:
+        self._context, self._method = context, method
+        if isinstance(query, Phrase):
+            words = Words(query.text, ())
+            self._expression: Expression = words
+            self.phrases = {words: query}
+        else:
+            self._expression = query
+            self.phrases = {words: phrase_of(context, words) for words in dict.fromkeys(phrases_in(query))}
         #: The best so many hits are wanted, or all. If it is raised after a step, that step is taken again.
         self.depth: int | None = None
         #: No hit that scores less is wanted. It may be raised between steps.
@@ -126,8 +132,9 @@ class Plan:
         check_cancelled()
         sought = [words for words in wanted if self.phrases[words].readings]
         phrases = [self.phrases[words] for words in sought]
-        answers = dict(zip(sought, find(context, self._method, phrases, limit))) if sought else {}
-        return {words: sorted(answers.get(words, ()), key=Match.order)[:limit] for words in wanted}
+        answers = zip(sought, find(context, self._method, phrases, limit) if sought else ())
+        best = {words: sorted(matches, key=Match.order)[:limit] for words, matches in answers}
+        return {words: best.get(words, []) for words in wanted}
 
     def _find_rare(self) -> Lists:
         self._common = self.common_phrases()
@@ -209,6 +216,20 @@ class Plan:
         kept = [found.get(recording.name, [])[: need.best] for recording in recordings]
         cuts += [matches[-1] for matches in kept if len(matches) == need.best]
         return [match for matches in kept for match in matches]
+
+
+def each_phrases_matches(context: Context, method: Method, phrases: Sequence[Phrase]) -> Iterator[Iterable[Match]]:
+    """Yield all the matches of each phrase of a term list, in any order. A common phrase's come a step at a time."""
+    budget = Budget(context.snapshot.totals)
+    room = budget.passages_left()
+    counts = [0.0] * len(phrases) if budget.covers_collection() else _greatest_counts(context, phrases)
+    rare = find(context, method, [phrase for phrase, count in zip(phrases, counts) if count <= room], None)
+    for phrase, count in zip(phrases, counts):
+        if count <= room:
+            yield next(rare)
+        else:
+            steps = Plan(context, method, phrase).steps()
+            yield (match for step in steps for matches in step.lists.values() for match in matches)
 
 
 def _greatest_counts(context: Context, phrases: Sequence[Phrase]) -> list[float]:

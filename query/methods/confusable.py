@@ -11,7 +11,7 @@ from typing import ClassVar
 from saidwhen.core.errors import NotLoadedError
 from saidwhen.language.proxy_words import Decoder, Guess
 from saidwhen.query.context import Context
-from saidwhen.query.exact import expected_count
+from saidwhen.query.exact import expected_count, summed_scores
 from saidwhen.query.phonetic.trigram_retrieval import confusions_of
 from saidwhen.query.phrase import Match, Phrase, Reading
 from saidwhen.query.subwords.base import Batched
@@ -88,7 +88,7 @@ def _decoder(context: Context, lm_weight: float) -> Decoder:
 def _weighted(context: Context, guesses: list[Guess], found: dict[Reading, list[Match]]) -> list[Match]:
     def count(words: Reading) -> float:
         if context.focus is None:
-            return sum(match.score for match in found[words])
+            return summed_scores(found[words])
         return context.cached(("expected count", words), lambda: expected_count(context, words))
 
     guesses = [guess for guess in guesses if found[guess.words] or count(guess.words)]

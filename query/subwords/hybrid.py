@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from saidwhen.core.arrays import Milliseconds
-from saidwhen.core.passage import Passage
-from saidwhen.core.phone_string import Sounds
+from saidwhen.core.phone_string import ARPABET, Sounds, to_phones
 from saidwhen.core.speech import Unit
 from saidwhen.query.context import Context
 from saidwhen.query.phonetic.trigram_retrieval import trigram_query
 from saidwhen.query.phrase import Reading
 from saidwhen.query.subwords.nearby import around, owners
-from saidwhen.query.subwords.phone_index import FEWEST_PHONES, PhoneIndex, shown, visits
+from saidwhen.query.subwords.phone_index import FEWEST_PHONES, PhoneIndex, shown
+from saidwhen.query.subwords.postings import PostingReader, Window
 from saidwhen.query.subwords.timejoin import PhoneRow, Span
 from saidwhen.query.subwords.vocabulary import best_sounds
 
@@ -42,10 +42,12 @@ class MixedReadings:
             else:
                 context.note(f"'{' '.join(reading)}' is not looked for: it is unknown, and has too few phones")
 
-    def spans(self, candidates: int, words: Callable[[Passage, str], list[Span]]) -> dict[Reading, list[list[Span]]]:
-        """Return them, given how many passages to try for each reading and how to find a known word in a passage."""
+    def spans(
+        self, candidates: int, words: Callable[[Window, str], list[Span]]
+    ) -> Iterator[tuple[Reading, list[list[Span]]]]:
+        """Yield them for each reading and channel, given how many passages to try and how to score a known word."""
         for unit in self._index.units if self._anchors else ():
-            self._hear(self._candidates(unit, candidates), unit)
+            self._join_phones(self._candidates(unit, candidates), unit)
         spelt: dict[Item, set[int]] = {}
         spoken: dict[Unit, dict[Item, set[int]]] = {"word": {}, "phone": {}}
         for (reading, anchor), near in self._surroundings().items():
@@ -55,15 +57,21 @@ class MixedReadings:
                 elif at != anchor:
                     spoken["word"][reading, at], spoken["phone"][reading, at] = near["word"], near["phone"]
         for unit in self._index.units:
-            self._hear(spoken[unit], unit)
-        for batch in visits(self._context, spelt, graphs=True):
-            for passage, items in batch:
-                for reading, at in items:
-                    self._spans[reading, at] += filter(Span.owned, words(passage, reading[at]))
-        return {reading: [self._spans[reading, at] for at in range(len(reading))] for reading in self._whole}
+            self._join_phones(spoken[unit], unit)
+        reader = PostingReader[Item](self._context, "word", lambda item: [_word(item)])
+        self._spans |= reader.joined(spelt, lambda window, items, _: [words(window, _word(item)) for item in items])
+        return ((reading, spans) for reading, _ in self._anchors for spans in self._by_channel(reading))
+
+    def _by_channel(self, reading: Reading) -> Iterable[list[list[Span]]]:
+        channels: dict[tuple[str, str], list[list[Span]]] = defaultdict(lambda: [[] for _ in reading])
+        for at in range(len(reading)):
+            for span in self._spans.get((reading, at), ()):
+                piece = self._index.pieces.numbered(span.piece)
+                channels[piece.recording, piece.channel][at].append(span)
+        return channels.values()
 
     def _sounds(self, item: Item) -> Sounds:
-        return self._said[item[0][item[1]]]
+        return self._said[_word(item)]
 
     def _candidates(self, unit: Unit, count: int) -> dict[Item, set[int]]:
         """Return the passages that sound most like each reading, and all that hold its anchor's very phones."""
@@ -80,31 +88,33 @@ class MixedReadings:
             context.note(f"{shown(self._sounds(anchor))}: joined by time in {len(wanted[anchor])} passages of {unit}s")
         return wanted
 
-    def _hear(self, wanted: Mapping[Item, set[int]], unit: Unit) -> None:
-        for batch in self._index.visit(wanted, unit):
-            for passage, items in batch:
-                piece = passage.piece if unit == "word" else None
-                row = PhoneRow(passage, self._gap, piece)
-                found = [list(row.spans(self._sounds(item))) for item in items]
-                if row.cut_short:
-                    longest = max(len(self._sounds(item)) for item in items)
-                    [wide] = self._context.widened([passage], longest, gap=self._gap, graphs=False)
-                    row = PhoneRow(wide, self._gap, piece)
-                    found = [list(row.spans(self._sounds(item))) for item in items]
-                for item, spans in zip(items, found):
-                    self._spans[item] += spans
+    def _join_phones(self, wanted: Mapping[Item, set[int]], unit: Unit) -> None:
+        """Find some items in the phone index, in passages of one unit."""
+
+        def join(window: Window, items: list[Item], final: bool) -> list[list[Span] | None]:
+            row = PhoneRow(window, self._gap, recogniser=unit == "phone")
+            return [row.spans(self._sounds(item), final) for item in items]
+
+        def labels(item: Item) -> list[str] | None:
+            # A phone recogniser's label outside ARPAbet may hold several letters, so it cannot be asked for by name.
+            phones = to_phones(self._sounds(item))
+            return phones if unit == "word" or all(phone in ARPABET for phone in phones) else None
+
+        found, pieces = PostingReader(self._context, "phone", labels).joined(wanted, join), self._index.pieces
+        pieces.meet_numbered(span.piece for spans in found.values() for span in spans)
+        for item, spans in found.items():
+            self._spans[item] += [span for span in spans if self._index.is_source(pieces.numbered(span.piece))]
 
     def _surroundings(self) -> dict[Item, dict[Unit, set[int]]]:
         """Return the passages of words and of phones around the spans of each anchor that has other words."""
         pieces = self._index.pieces
         found = [(anchor, span) for anchor in self._anchors if len(anchor[0]) > 1 for span in self._spans[anchor]]
-        pieces.meet(span.passage for _, span in found)
-        places = [(anchor, pieces.of(span.passage), span.passage.id) for anchor, span in found]
+        places = [(anchor, pieces.numbered(span.piece), span.passage) for anchor, span in found]
         times = [
             (anchor, (piece, span.start))
             for anchor, span in found
-            if span.piece is None
-            for piece in pieces.words_at(span.passage, span.start, span.end)
+            if span.recogniser
+            for piece in pieces.words_at(pieces.numbered(span.piece), span.start, span.end)
         ]
         ids = owners(self._context, [time for _, time in times])
         places += [(anchor, piece, number) for (anchor, (piece, _)), number in zip(times, ids)]
@@ -113,3 +123,8 @@ class MixedReadings:
             radius = 1 + len(self._whole[anchor[0]]) // _PHONES_A_PASSAGE
             near[anchor][piece.unit].update(around(piece, number, radius))
         return near
+
+
+def _word(item: Item) -> str:
+    reading, at = item
+    return reading[at]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import Piece
-from saidwhen.core.passage import MAX_GAP, Passage
+from saidwhen.core.passage import MAX_GAP
 from saidwhen.query.context import Context
 
 #: A passage owns at least this many words, unless it is a piece's only one.
@@ -31,32 +31,41 @@ class Pieces:
         self._recordings: set[str] = set()
         self._by_id: dict[int, Piece] = {}
         self._words: dict[tuple[str, str], list[Piece]] = defaultdict(list)
-        self._expanded: set[tuple[str, str, str]] = set()
+        self._expanded: set[tuple[str, str, str, str]] = set()
 
-    def meet(self, passages: Iterable[Passage]) -> None:
-        """Look up, in one request, the recordings of some passages that are then asked about."""
-        if new := sorted({passage.recording for passage in passages} - self._recordings):
+    def meet(self, recordings: Iterable[str]) -> None:
+        """Look up, in one request, some recordings whose pieces are then asked about."""
+        if new := sorted(set(recordings) - self._recordings):
             self._recordings.update(new)
             allowed = self._context.scope().pieces
             for piece in self._context.snapshot.pieces("recording", new):
                 self._by_id[piece.id] = piece
                 if piece.derived:
-                    self._expanded.add((piece.recording, piece.channel, piece.utterance))
+                    self._expanded.add(_source(piece))
                 elif piece.unit == "word" and (allowed is None or piece.id in allowed):
                     self._words[piece.recording, piece.channel].append(piece)
 
-    def of(self, passage: Passage) -> Piece:
-        """Return a passage's piece."""
-        return self._by_id[passage.piece]
+    def meet_numbered(self, ids: Iterable[int]) -> None:
+        """Look up the recordings that have the pieces with some ids."""
+        if new := sorted(set(ids) - self._by_id.keys()):
+            self.meet(piece.recording for piece in self._context.snapshot.pieces("id", new))
 
-    def expanded(self, passage: Passage) -> bool:
-        """Return whether phones were expanded from the lattice that a passage comes from."""
-        return (passage.recording, passage.channel, passage.utterance) in self._expanded
+    def numbered(self, number: int) -> Piece:
+        """Return the piece with an id."""
+        return self._by_id[number]
 
-    def words_at(self, passage: Passage, start: Milliseconds, end: Milliseconds) -> list[Piece]:
-        """Return the pieces of words on a passage's channel that come close to a stretch of time."""
-        pieces = self._words[passage.recording, passage.channel]
+    def expanded(self, piece: Piece) -> bool:
+        """Return whether phones were expanded from the lattice that a piece of words comes from."""
+        return _source(piece) in self._expanded
+
+    def words_at(self, beside: Piece, start: Milliseconds, end: Milliseconds) -> list[Piece]:
+        """Return the pieces of words on another piece's channel that come close to a stretch of time."""
+        pieces = self._words[beside.recording, beside.channel]
         return [piece for piece in pieces if piece.start - MAX_GAP <= end and start <= piece.end + MAX_GAP]
+
+
+def _source(piece: Piece) -> tuple[str, str, str, str]:
+    return piece.recording, piece.transcript, piece.channel, piece.utterance
 
 
 def around(piece: Piece, number: int, radius: int) -> range:

@@ -7,10 +7,10 @@ a phone recogniser (Saraclar and Sproat 2004, 3.3).
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TypeVar
 
+from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import NotLoadedError
 from saidwhen.core.passage import Passage
 from saidwhen.core.phone_string import Sounds, to_phones, trigrams
@@ -23,7 +23,6 @@ from saidwhen.query.subwords.phonegraph import PhoneGraph
 from saidwhen.query.subwords.phonestring import PhoneString
 from saidwhen.store.protocol import BooleanQuery
 
-K = TypeVar("K", bound=Hashable)
 #: Says whether some sounds, found at an offset of a string of phones, are a match.
 Check = Callable[[PhoneString, int, Sounds], bool]
 
@@ -43,20 +42,6 @@ def shown(sounds: Sounds) -> str:
     '/K AE T/'
     """
     return f"/{' '.join(to_phones(sounds))}/"
-
-
-def visits(
-    context: Context, wanted: Mapping[K, Iterable[int]], *, graphs: bool
-) -> Iterator[list[tuple[Passage, list[K]]]]:
-    """Yield, some at a time, each passage that any key wants, once, with the keys that want it."""
-    keys: dict[int, list[K]] = defaultdict(list)
-    for key, ids in wanted.items():
-        for number in ids:
-            keys[number].append(key)
-    order = sorted(keys)
-    for low in range(0, len(order), _PASSAGES_AT_ONCE):
-        passages = context.passages(order[low : low + _PASSAGES_AT_ONCE], graphs=graphs)
-        yield [(passage, keys[passage.id]) for passage in passages]
 
 
 class PhoneIndex:
@@ -113,13 +98,11 @@ class PhoneIndex:
         self._context.spend(len(set[int]().union(*found.values())), unit)
         return found
 
-    def visit(self, wanted: Mapping[K, Iterable[int]], unit: Unit) -> Iterator[list[tuple[Passage, list[K]]]]:
-        """Yield `visits` to those of some passages that belong to the sources."""
-        for batch in visits(self._context, wanted, graphs=self._lattices and unit == "phone"):
-            if self._mixed and (unit == "phone" or self._derived):
-                self.pieces.meet(passage for passage, _ in batch)
-                batch = [(passage, keys) for passage, keys in batch if self._counts(passage)]
-            yield batch
+    def is_source(self, piece: Piece) -> bool:
+        """Return whether the phones of a piece are among those to search. Its recording must have been met."""
+        if piece.unit == "word":
+            return not (self._derived and self.pieces.expanded(piece))
+        return self._derived if piece.derived else self._recognised
 
     def find(
         self,
@@ -134,16 +117,15 @@ class PhoneIndex:
         found: dict[Sounds, list[list[Match]]] = {sounds: [] for sounds in pronunciations}
         for unit in self.units:
             wanted, check = self.holding(found, unit), keep[unit] if keep else None
-            # A graph's matches at one place are its rival paths, and add up; other sources repeat them.
-            lists: dict[tuple[Sounds, bool, bool], list[Match]] = defaultdict(list)
-            for batch in self.visit(wanted, unit):
-                for passage, keys in batch:
-                    derived = self._derived and self.pieces.of(passage).derived
-                    linked = passage.graph is not None
-                    pairs = self._in_graph(passage, keys, via) if linked else self._on_path(passage, keys, via, check)
-                    for sounds, match in pairs:
-                        lists[sounds, derived, linked].append(match)
-            for (sounds, _, linked), matches in lists.items():
+            # A graph's matches at one place are its competing paths, and add up; other sources repeat them.
+            lists: dict[tuple[Sounds, str, bool, bool], list[Match]] = defaultdict(list)
+            for passage, keys in self._visits(wanted, unit):
+                derived = self._derived and self.pieces.numbered(passage.piece).derived
+                linked = passage.graph is not None
+                pairs = self._in_graph(passage, keys, via) if linked else self._on_path(passage, keys, via, check)
+                for sounds, match in pairs:
+                    lists[sounds, passage.transcript, derived, linked].append(match)
+            for (sounds, *_, linked), matches in lists.items():
                 found[sounds].append(distinct(matches, add=True) if linked else matches)
             for sounds, ids in wanted.items() if self._context.explain else ():
                 self._context.note(f"{shown(sounds)}: narrowed by trigrams to {len(ids)} passages of {unit}s")
@@ -167,8 +149,16 @@ class PhoneIndex:
             for (start, end), posterior in graph.spans(sounds).items():
                 yield sounds, Match(wide, start, end, min(posterior, 1.0), via)
 
-    def _counts(self, passage: Passage) -> bool:
-        piece = self.pieces.of(passage)
-        if piece.unit == "word":
-            return not self.pieces.expanded(passage)
-        return self._derived if piece.derived else self._recognised
+    def _visits(self, wanted: Mapping[Sounds, Iterable[int]], unit: Unit) -> Iterator[tuple[Passage, list[Sounds]]]:
+        """Yield each passage of the sources that any pronunciation wants, once, with those that want it."""
+        keys: dict[int, list[Sounds]] = defaultdict(list)
+        for sounds, ids in wanted.items():
+            for number in ids:
+                keys[number].append(sounds)
+        order, graphs = sorted(keys), self._lattices and unit == "phone"
+        for low in range(0, len(order), _PASSAGES_AT_ONCE):
+            passages = list(self._context.passages(order[low : low + _PASSAGES_AT_ONCE], graphs=graphs))
+            if self._mixed and (unit == "phone" or self._derived):
+                self.pieces.meet(passage.recording for passage in passages)
+                passages = [passage for passage in passages if self.is_source(self.pieces.numbered(passage.piece))]
+            yield from ((passage, keys[passage.id]) for passage in passages)

@@ -16,8 +16,10 @@ from saidwhen.query.grammar import operators, planning
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.expressions import each_match, is_heavy, matches
 from saidwhen.query.grammar.operators import evaluate, found_of, one_for_each_place
+from saidwhen.query.grammar.planning import each_phrases_matches
 from saidwhen.query.grammar.syntax import parse, phrases_in
 from saidwhen.query.methods import method_named
+from saidwhen.query.phrase import Match, plain_phrase
 
 WORDS = {"the": 30, "and": 20, "revenue": 15, "margin": 3, "permafrost": 0, "ebitda": 0}
 
@@ -84,6 +86,19 @@ def test_a_method_scores_the_same_in_steps(calls, name):
         wanted = calls._read(lambda context, expression=expression: unplanned(context, method, expression))
         found = calls._read(lambda context, expression=expression: list(each_match(context, method, expression)))
         assert sorted(wanted) == sorted(map(place, found), key=lambda hit: hit[:3]), query
+
+
+def test_a_term_list_takes_steps_for_its_common_terms_only(calls):
+    method, terms = method_named("lattice"), ["ebitda", "the", "the and", "permafrost", "zebra"]
+
+    def work(context):
+        phrases = [plain_phrase(term, ["en"]) for term in terms]
+        planned = [sorted(found, key=Match.order) for found in each_phrases_matches(context, method, phrases)]
+        wanted = [sorted(found, key=Match.order) for found in find(context, method, phrases, None)]
+        assert [list(map(Match.order, found)) for found in planned] == [list(map(Match.order, each)) for each in wanted]
+        return [step.rpartition(": ")[2] for step in context.plan if step.startswith("too common")]
+
+    assert calls._read(work, explain=True) == ["'the'", "'the and'"]
 
 
 def passages_read(index, query, limit):

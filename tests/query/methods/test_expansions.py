@@ -83,6 +83,12 @@ def test_confusable_phrases_are_searched_on_every_path(index, tmp_path):
     assert found(index, BLACKFEET, "confusable", phrases=1) == [(0, 800, pytest.approx(0.3, abs=0.001))]
 
 
+def test_a_second_transcript_does_not_halve_a_confusable_phrases_weight(index, tmp_path):
+    load_ctm(index, tmp_path, spoken("black feet"))
+    load_ctm(index, tmp_path, spoken("black feet:0.9 tribe"), transcript="other")
+    assert max(found(index, BLACKFEET, "confusable", phrases=1)) == (0, 800, 1.0)
+
+
 def test_a_known_word_is_only_expanded_on_request(index, tmp_path):
     load_ctm(index, tmp_path, spoken("stair 900 stare"))
     assert found(index, "stair", "confusable") == [(0, 400, 1.0)]
