@@ -1,44 +1,27 @@
-"""Stores a small collection in today's format, for the test that every release still opens it.
+"""Stores small collections in a release's format, for the tests that every later release still opens them.
 
-    python -m scripts.build_store_fixtures
+    python -m scripts.build_store_fixtures [plain] [trained] [--python PATH]
 
-Run it when `FORMAT_VERSION` rises. The fixtures of a format that was released are never made again.
+Run it when `FORMAT_VERSION` rises. A plain fixture holds one of each kind of speech, and a trained one every kind of
+model. The fixtures of a format that was released are only ever made by that release: give its Python.
 """
 
+import argparse
 import gzip
 import json
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from elasticsearch import Elasticsearch
 
-import saidwhen
-from saidwhen.core.catalog import FORMAT_VERSION
 from tests.support.node import running_node
 
 FOLDER = Path(__file__).parents[1] / "tests" / "store" / "fixtures"
+KINDS = ("plain", "trained")
 
-_LATTICE = """VERSION=1.0
-UTTERANCE=lattice
-N=3 L=3
-I=0 t=0.00
-I=1 t=0.50
-I=2 t=1.00
-J=0 S=0 E=1 W=net p=0.75
-J=1 S=0 E=1 W=neat p=0.25
-J=2 S=1 E=2 W=income p=1
-"""
-
-
-def fill(index: saidwhen.Index, scratch: Path) -> None:
-    """Load one of each thing that a store holds."""
-    (scratch / "lattice.slf").write_text(_LATTICE)
-    index.load(scratch / "lattice.slf")
-    texts = [text for first in "bcdfghmprt" for last in "dgnt" for text in ("Net", f"{first}a{last},", "Café")]
-    words = [{"text": text, "start": at, "end": at + 0.9} for at, text in enumerate(texts)]
-    index.load_words("call", [word | {"confidence": 0.5, "speaker": "host"} for word in words], meta={"year": 2024})
-    index.load_words("phones", [("K", 0, 0.1), ("AE", 0.1, 0.2), ("T", 0.2, 0.3)], unit="phone")
-    index._store.put_model("note", b"any bytes")
+_CONTENTS = Path(__file__).with_name("store_fixture_contents.py")
 
 
 def dumped(client: Elasticsearch) -> dict[str, object]:
@@ -55,16 +38,29 @@ def dumped(client: Elasticsearch) -> dict[str, object]:
     return indices
 
 
+def build(kind: str, python: str, url: str) -> None:
+    """Write one fixture: the file, the cluster's documents, and any facts about them."""
+    with tempfile.TemporaryDirectory() as folder, Elasticsearch(url) as client:
+        file = Path(folder, "fixture.db")
+        filled = subprocess.run([python, _CONTENTS, kind, file, url], stdout=subprocess.PIPE, check=True)
+        facts, indices = json.loads(filled.stdout), dumped(client)
+        client.indices.delete(index=list(indices))
+        contents = {"db": file.read_bytes(), "json": json.dumps(indices).encode()}
+    name = f"format-{facts.pop('format')}{'' if kind == 'plain' else f'-{kind}'}"
+    for suffix, content in (contents | ({"facts.json": json.dumps(facts).encode()} if facts else {})).items():
+        (FOLDER / f"{name}.{suffix}.gz").write_bytes(gzip.compress(content, mtime=0))
+
+
 def main() -> None:
-    FOLDER.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder, running_node() as url, Elasticsearch(url) as client:
-        scratch = Path(folder)
-        with saidwhen.Index(scratch / "fixture.db", "speech") as index:
-            fill(index, scratch)
-            index.copy(url)
-        contents = {"db": (scratch / "fixture.db").read_bytes(), "json": json.dumps(dumped(client)).encode()}
-    for suffix, content in contents.items():
-        (FOLDER / f"format-{FORMAT_VERSION}.{suffix}.gz").write_bytes(gzip.compress(content, mtime=0))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", metavar="KIND", help="plain or trained; both by default")
+    parser.add_argument("--python", default=sys.executable, help="a Python in which the release is installed")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.kinds) - set(KINDS):
+        parser.error(f"there is no kind {min(unknown)}: choose from {', '.join(KINDS)}")
+    with running_node() as url:
+        for kind in arguments.kinds or KINDS:
+            build(kind, arguments.python, url)
 
 
 if __name__ == "__main__":

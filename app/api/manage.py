@@ -12,15 +12,13 @@ from saidwhen.core.catalog import Piece, by_recording, described, speech_seconds
 from saidwhen.core.errors import NotLoadedError, OptionError
 from saidwhen.core.media import is_url
 from saidwhen.core.reports import Info, Recording
-from saidwhen.query.filters import Where, conditions, pages, pieces_of, scope_of
+from saidwhen.query.filters import RECORDINGS_A_PAGE, Where, conditions, pages, pieces_of, scope_of
 from saidwhen.store.protocol import Finding, Snapshot
 
 if TYPE_CHECKING:
     from elasticsearch.dsl import Search
 
     from saidwhen.api.collection import Collection
-
-_RECORDINGS_AT_ONCE = 2000
 
 
 class Listing(NamedTuple):
@@ -62,8 +60,8 @@ def listing(collection: Collection, where: Where = None, limit: int | None = Non
         names = snapshot.catalog.recordings(scope, limit=offset + limit if limit else None)[offset:]
         recordings = [
             _recording(pieces)
-            for low in range(0, len(names), _RECORDINGS_AT_ONCE)
-            for pieces in by_recording(pieces_of(snapshot, names[low : low + _RECORDINGS_AT_ONCE], scope)).values()
+            for low in range(0, len(names), RECORDINGS_A_PAGE)
+            for pieces in by_recording(pieces_of(snapshot, names[low : low + RECORDINGS_A_PAGE], scope)).values()
         ]
         is_last = (names or not offset) and len(names) != (limit or -1)
         return Listing(recordings, offset + len(names) if is_last else snapshot.catalog.count(scope), notices)
@@ -159,6 +157,8 @@ def upgrade(collection: Collection, *, progress: Callable[[int, int], None] | No
     In a file, all the indices are upgraded together. `progress` is told the passages done and in all, where a cluster
     has to rewrite them.
     """
+    if not collection.store.read(lambda snapshot: snapshot.totals or snapshot.models or snapshot.format_version == 1):
+        raise collection.nothing_loaded()
     return collection.store.upgrade(progress)
 
 

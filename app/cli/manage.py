@@ -5,19 +5,36 @@ from typing import Annotated
 
 import typer
 
-from saidwhen.cli.options import Form, IndexName, Print, Replicas, Shards, Store, Where, opened
-from saidwhen.cli.output import counted, duration, print_rows, progress_bar, say
+from saidwhen.cli.options import Form, IndexName, Limit, NoDerivedPhones, Print, Replicas, Shards, Store, Where, opened
+from saidwhen.cli.output import counted, duration, print_rows, progress_bar, say, warn
+from saidwhen.core.catalog import FORMAT_VERSION
 from saidwhen.core.errors import OptionError, StoreError
 from saidwhen.core.reports import Recording
 
 
-def list_(store: Store = None, index: IndexName = None, where: Where = None, form: Print = Form.table) -> None:
+def list_(
+    store: Store = None,
+    index: IndexName = None,
+    where: Where = None,
+    form: Print = Form.table,
+    limit: Limit = 0,
+    offset: Annotated[int, typer.Option(metavar="N", help="Pass over this many recordings first.")] = 0,
+    transcripts: Annotated[bool, typer.Option("--transcripts", help="Give a row for each transcript.")] = False,
+) -> None:
     """List the recordings."""
+    from saidwhen.api.manage import Transcript, listing
+
     with opened(store, index) as collection:
-        recordings = collection.list(where=where)
-    print_rows([each._asdict() for each in recordings], form, Recording._fields)
-    if not recordings and form is Form.table:
-        say(f"No recordings in {collection.name!r} in {collection.location}.")
+        recordings, total, notices = listing(collection._collection, where, limit, offset)
+        names = [each.recording for each in recordings]
+        rows = collection.transcripts(*names, where=where) if transcripts and names else recordings
+    print_rows([each._asdict() for each in rows], form, (Transcript if transcripts else Recording)._fields)
+    for notice in notices:
+        warn(notice)
+    if len(recordings) < total:
+        say(f"Listed {len(recordings):,} of {counted(total, 'recording')}: see --limit and --offset.")
+    elif not recordings and form is Form.table:
+        say(f"No recordings in {collection.name!r} in {collection.location}{' pass the filter' if where else ''}.")
 
 
 def info(store: Store = None, index: IndexName = None, form: Print = Form.table) -> None:
@@ -38,10 +55,16 @@ def remove(
     store: Store = None,
     index: IndexName = None,
     missing_ok: Annotated[bool, typer.Option("--missing-ok", help="Pass over names that are not there.")] = False,
+    transcript: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Remove only this transcript; '' is the unnamed one.")
+    ] = None,
 ) -> None:
-    """Remove recordings, all in one step."""
+    """Remove recordings, or one transcript of each, all in one step."""
     with opened(store, index) as collection:
-        say(f"Removed {counted(len(collection.remove(*recordings, missing_ok=missing_ok)), 'recording')}.")
+        removed = counted(
+            len(collection.remove(*recordings, missing_ok=missing_ok, transcript=transcript)), "recording"
+        )
+    say(f"Removed {removed}." if transcript is None else f"Removed the transcript {transcript!r} of {removed}.")
 
 
 def drop(
@@ -71,9 +94,13 @@ def copy(
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite other versions in the destination.")] = False,
     shards: Shards = None,
     replicas: Replicas = None,
+    no_derived_phones: NoDerivedPhones = False,
 ) -> None:
     """Copy an index with its models to another store: the backup, and the way from a file to a cluster."""
-    with opened(store, index) as source, opened(destination, to_index or source.name, shards, replicas) as target:
+    with (
+        opened(store, index) as source,
+        opened(destination, to_index or source.name, shards, replicas, no_derived_phones) as target,
+    ):
         with progress_bar("Copying") as progress:
             copied = source.copy(target, replace=replace, progress=progress)
         say(f"Copied {counted(copied, 'recording')} to {target.name!r} in {target.location}.")
@@ -85,7 +112,7 @@ def check(
     repair: Annotated[bool, typer.Option("--repair", help="Mend what is found.")] = False,
     form: Print = Form.table,
 ) -> None:
-    """Look for damage and leftovers. The status is 1 if damage remains."""
+    """Look for damage, leftovers and links to audio that is gone. The status is 1 if damage remains."""
     with opened(store, index) as collection:
         findings = collection.check(repair=repair)
     print_rows([finding._asdict() for finding in findings], form, ["kind", "place", "problem", "repaired"])
@@ -93,9 +120,22 @@ def check(
     if any(finding.kind == "damage" for finding in left):
         advice = "restore a copy, or load the files into a new index" if repair else "run 'saidwhen check --repair'"
         raise StoreError(f"{collection.location}: the index {collection.name!r} is damaged: {advice}")
-    say(
-        "No damage; --repair clears the leftovers." if left else "Repaired." if findings else "No damage, no leftovers."
-    )
+    links = sum(finding.kind == "link" for finding in left)
+    if links < len(left):
+        say("No damage; --repair clears the leftovers.")
+    else:
+        say("Repaired." if len(left) < len(findings) else "No damage, no leftovers.")
+    if links:
+        warn(f"the audio of {counted(links, 'recording')} is missing, so their hits cannot be played or clipped")
 
 
-COMMANDS = [list_, info, remove, drop, copy, check]
+def upgrade(store: Store = None, index: IndexName = None) -> None:
+    """Bring an index that an earlier release stored to this release's format. Earlier releases then refuse it."""
+    with opened(store, index) as collection:
+        with progress_bar("Upgrading") as progress:
+            upgraded = collection.upgrade(progress=progress)
+        what = f"{collection.name!r} in {collection.location}"
+    say(f"Upgraded {what} to format {FORMAT_VERSION}." if upgraded else f"{what} already has format {FORMAT_VERSION}.")
+
+
+COMMANDS = [list_, info, remove, drop, copy, check, upgrade]

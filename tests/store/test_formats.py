@@ -1,10 +1,7 @@
 """Stores of every format open; newer ones, and those of others, are refused untouched."""
 
 import contextlib
-import gzip
-import json
 import sqlite3
-from pathlib import Path
 
 import pytest
 
@@ -13,8 +10,7 @@ from saidwhen.core.catalog import FORMAT_VERSION
 from saidwhen.core.errors import StoreError
 from saidwhen.store.opening import open_store
 from tests.support.pieces import addition, nothing, recordings_in
-
-FIXTURES = Path(__file__).parent / "fixtures"
+from tests.support.stored import restore
 
 CHANGES = [
     lambda store: store.commit([addition("one", "a")], nothing),
@@ -24,21 +20,10 @@ CHANGES = [
 ]
 
 
-def restore(version, location, request):
-    if "://" not in location:
-        Path(location).write_bytes(gzip.decompress((FIXTURES / f"format-{version}.db.gz").read_bytes()))
-        return
-    client = request.getfixturevalue("client")
-    for name, index in json.loads(gzip.decompress((FIXTURES / f"format-{version}.json.gz").read_bytes())).items():
-        actions = [line for key, source in index.pop("documents").items() for line in ({"index": {"_id": key}}, source)]
-        client.indices.create(index=name, **index)
-        assert not client.bulk(index=name, operations=actions, refresh=True)["errors"]
-
-
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_stored_fixture_opens(version, location, request):
-    restore(version, location, request)
-    with saidwhen.Index(location, "speech") as index:
+def test_a_stored_fixture_opens(version, location, name):
+    restore(f"format-{version}", location, name)
+    with saidwhen.Index(location, name) as index:
         assert [each.recording for each in index.list()] == ["call", "lattice", "phones"]
         [rival] = index.search("neat income", method="lattice")
         assert (rival.recording, rival.start, rival.end, rival.score) == (
@@ -47,12 +32,14 @@ def test_a_stored_fixture_opens(version, location, request):
             1,
             pytest.approx(0.25, abs=1e-3),
         )
+        assert [each.transcript for each in index.transcripts("call")] == ["", "second"][:version]
         hits = index.search("café net", method="best", limit=0, where={"year": 2024, "speaker": "host"})
         assert [hit.start for hit in hits] == list(range(2, 119, 3))
-        assert index.count("net")[0].expected == pytest.approx(20.75)
+        assert index.count("net", where="transcript=")[0].expected == pytest.approx(20.75)
         assert index.search("/K AE T/", method="phones", options={"minphone": 2})[0].recording == "phones"
         assert index._store.read(lambda snapshot: snapshot.model("note")) == b"any bytes"
         assert index.check() == []
+        index.remove("call", transcript="second", missing_ok=True)
         index.load_words("call", [("net", 0, 1)], replace=True)
         assert (index.count("net")[0].expected, index.check()) == (pytest.approx(1.75), [])
         index.drop()
