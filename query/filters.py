@@ -27,7 +27,7 @@ from saidwhen.store.protocol import Scope, Snapshot
 Where = Mapping[str, object] | Iterable[str] | str | None
 
 _CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|=|<|>)(.*)", re.DOTALL)
-_RECORDINGS_A_PAGE = 2000
+RECORDINGS_A_PAGE = 2000
 #: So many values that match nothing get a notice, each with so many of the nearest values.
 _MOST_NOTICES = 5
 _NEAREST = 3
@@ -108,9 +108,9 @@ def pages(snapshot: Snapshot, pieces: Set[int] | None, after: str | None = None)
 
     No recording is split between pages, and each piece has its recording's metadata.
     """
-    while names := snapshot.catalog.recordings(pieces, after, _RECORDINGS_A_PAGE):
+    while names := snapshot.catalog.recordings(pieces, after, RECORDINGS_A_PAGE):
         yield pieces_of(snapshot, names, pieces)
-        if len(names) < _RECORDINGS_A_PAGE:
+        if len(names) < RECORDINGS_A_PAGE:
             return
         after = names[-1]
 

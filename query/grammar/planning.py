@@ -12,7 +12,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import QueryError
 from saidwhen.query.cancellation import check_cancelled
 from saidwhen.query.context import Context
@@ -21,7 +20,8 @@ from saidwhen.query.finding import find
 from saidwhen.query.focus import Budget, Focus, OverBudgetError
 from saidwhen.query.grammar import operators
 from saidwhen.query.grammar.expansion import phrase_of
-from saidwhen.query.grammar.needs import Lists, Need, ceilings, needs_of
+from saidwhen.query.grammar.needs import Ceilings, Lists, Need, ceilings, needs_of
+from saidwhen.query.grammar.recordings import Recording, RecordingQueue, candidates
 from saidwhen.query.grammar.syntax import Expression, Near, Words, nodes_in, phrases_in
 from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
@@ -36,14 +36,6 @@ _STEPS_A_RECORDING = 10
 _BUDGET_SHARE, _MOST_GROWTH = 0.75, 4
 #: An estimate of pairs is rough, so a query is refused unread only if it is this many times over the limit.
 _PAIRS_MARGIN = 2
-
-
-class Recording(NamedTuple):
-    """A recording that may answer a query. No hit in it scores above `ceiling`."""
-
-    name: str
-    pieces: list[Piece]
-    ceiling: float
 
 
 class Step(NamedTuple):
@@ -103,16 +95,17 @@ class Plan:
             yield Step(rare, [])
             return
         self._rare = {words: _by_recording(matches) for words, matches in rare.items()}
-        recordings = self._recordings(rare)
+        bounds = ceilings(self._expression, rare, self._method.greatest_score)
         counts = _greatest_counts(self._context, [self.phrases[words] for words in self._common])
         self._counts = dict(zip(self._common, counts))
         self._common.sort(key=self._counts.__getitem__)
-        self._refuse_too_many_pairs(recordings)
+        self._refuse_too_many_pairs(bounds)
         names = ", ".join(repr(self.phrases[words].text) for words in self._common)
-        self._context.note(f"too common to read at once, so sought in {len(recordings)} recordings by turns: {names}")
-        done, size = 0, float(Budget(self._context.snapshot.totals).occurrences)
-        while done < len(recordings) and recordings[done].ceiling >= self.floor:
-            some, taken = _first_recordings(recordings, done, size)
+        number = len(bounds.named) if bounds.elsewhere is None else "all"
+        self._context.note(f"too common to read at once, so sought in {number} recordings by turns: {names}")
+        waiting, size = RecordingQueue(self._context, bounds), float(Budget(self._context.snapshot.totals).occurrences)
+        while (some := waiting.first(size)) and some[0].ceiling >= self.floor:
+            taken = sum(recording.occurrences for recording in some)
             try:
                 step, used = self._step(some)
             except OverBudgetError:
@@ -121,7 +114,8 @@ class Plan:
             depth = self.depth
             yield step
             del step  # it would otherwise stay in memory beside the next
-            done += len(some) if self.depth == depth else 0
+            if self.depth == depth:
+                waiting.remove(len(some))
             size = max(taken, 1) * min(_BUDGET_SHARE / max(used, 1e-9), _MOST_GROWTH)
 
     def _budget_if_needed(self) -> Budget | None:
@@ -145,35 +139,21 @@ class Plan:
             self._common = list(self.phrases)
             return {}
 
-    def _recordings(self, rare: Lists) -> list[Recording]:
-        """Return the recordings that may answer the query, those that may hold the best hits first."""
-        snapshot, allowed = self._context.snapshot, self._context.scope().pieces
-        bounds = ceilings(self._expression, rare, self._method.greatest_score)
-        if bounds.elsewhere is not None:
-            pieces = snapshot.pieces()
-        else:
-            pieces = snapshot.pieces("recording", list(bounds.named)) if bounds.named else []
-        grouped: dict[str, list[Piece]] = defaultdict(list)
-        for piece in pieces:
-            if allowed is None or piece.id in allowed:
-                grouped[piece.recording].append(piece)
-        recordings = [Recording(name, some, bounds.of(name) or 0.0) for name, some in grouped.items()]
-        return sorted(recordings, key=lambda recording: -recording.ceiling)
-
-    def _refuse_too_many_pairs(self, recordings: Sequence[Recording]) -> None:
+    def _refuse_too_many_pairs(self, bounds: Ceilings) -> None:
         """Refuse a NEAR of two common words that would find too many pairs, were they spread evenly."""
         seconds = max(self._context.seconds, 1)
-        rates = {
+        rates: dict[Expression, float] = {
             words: count / seconds
             for words, count in self._counts.items()
             if all(len(reading) == 1 for reading in self.phrases[words].readings)
         }
-        lengths = [piece.end - piece.start for each in recordings for piece in each.pieces if piece.unit == "word"]
         for node in nodes_in(self._expression):
-            if isinstance(node, Near) and isinstance(node.left, Words) and isinstance(node.right, Words):
+            if isinstance(node, Near) and node.left in rates and node.right in rates:
                 window = node.gap * (1 if node.ordered else 2)
+                pieces = (piece for recording in candidates(self._context, bounds) for piece in recording.pieces)
+                lengths = (piece.end - piece.start for piece in pieces if piece.unit == "word" and not piece.secondary)
                 square_seconds = sum(length * min(window, length / 2) for length in lengths) / 1e6
-                pairs = rates.get(node.left, 0) * rates.get(node.right, 0) * square_seconds
+                pairs = rates[node.left] * rates[node.right] * square_seconds
                 if pairs > _PAIRS_MARGIN * operators.MAX_PAIRS:
                     raise operators.too_many_pairs(node)
 
@@ -244,14 +224,3 @@ def _by_recording(matches: Sequence[Match]) -> Mapping[str, list[Match]]:
     for match in matches:
         grouped[match.passage.recording].append(match)
     return grouped
-
-
-def _first_recordings(recordings: Sequence[Recording], start: int, size: float) -> tuple[Sequence[Recording], int]:
-    """Return one or more recordings from `start` that hold up to so many occurrences, and how many they hold."""
-    stop, taken = start, 0
-    while stop < len(recordings):
-        more = sum(piece.occurrences for piece in recordings[stop].pieces)
-        if stop > start and taken + more > size:
-            break
-        stop, taken = stop + 1, taken + more
-    return recordings[start:stop], taken

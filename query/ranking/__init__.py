@@ -67,9 +67,8 @@ def rank(context: Context, words: str, model: str = DEFAULT_MODEL, limit: int | 
         raise OptionError(f"there is no ranking model {model!r}: choose one of {', '.join(MODELS)}")
     if not context.has("word"):
         raise NotLoadedError("ranking needs words and this index holds only phones: load words too")
-    frequencies, scope = frequencies_of(context, words, MODELS[name]), context.scope()
-    pieces = [piece for piece in context.snapshot.pieces() if scope.pieces is None or piece.id in scope.pieces]
-    scores = relevance(frequencies, len({piece.recording for piece in pieces if piece.unit == "word"}))
+    frequencies = frequencies_of(context, words, MODELS[name])
+    scores = relevance(frequencies, context.snapshot.catalog.count(context.scope().pieces, "word"))
     ranked = sorted(scores, key=lambda recording: (-scores[recording], recording))[:limit]
     shown = [mention for recording in ranked for mention in _moments(frequencies, recording)]
     moments = defaultdict(list)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from saidwhen import QueryError
 from saidwhen.ingest import passages
-from saidwhen.query import focus
+from saidwhen.query import filters, focus
 from saidwhen.query.cancellation import CancelledError, cancellable
 from saidwhen.query.finding import find
-from saidwhen.query.grammar import operators, planning
+from saidwhen.query.grammar import operators, planning, recordings
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.expressions import each_match, is_heavy, matches
 from saidwhen.query.grammar.operators import evaluate, found_of, one_for_each_place
@@ -38,6 +38,8 @@ def calls(index, monkeypatch):
         index.load_words(f"call{number}", words)
     monkeypatch.setattr(focus, "OCCURRENCES_AT_ONCE", 200)
     monkeypatch.setattr(planning, "_SPARE_MATCHES", 0)
+    for module in filters, recordings:
+        monkeypatch.setattr(module, "RECORDINGS_A_PAGE", 5)
     return index
 
 
@@ -109,9 +111,9 @@ def passages_read(index, query, limit):
 def test_a_common_word_is_read_only_where_the_rare_one_needs_it(calls):
     everywhere, rare = passages_read(calls, "the", 0), calls.search("permafrost", method="lattice", limit=0)
     assert 0 < passages_read(calls, "the NEAR/1 permafrost", 0) <= 5 * len(rare) < everywhere / 4
-    recordings = {hit.recording for hit in rare}
+    holding = {hit.recording for hit in rare}
     assert passages_read(calls, "permafrost AND the", 1) < passages_read(calls, "permafrost AND the", 0)
-    assert passages_read(calls, "permafrost AND the", 0) <= 12 * len(recordings) < everywhere
+    assert passages_read(calls, "permafrost AND the", 0) <= 12 * len(holding) < everywhere
 
 
 @pytest.mark.parametrize(
