@@ -73,7 +73,7 @@ class ElasticStore:
         # Leftovers are cleared first, even if `retire` then refuses.
         if self._read_to_write(lambda snapshot: self._writer.untidy(snapshot.manifest)):
             with self._writer.change(0):
-                pass
+                self._reader.forget()
         if not additions and not self._read_to_write(retire):
             return
         try:

@@ -6,6 +6,7 @@ import sqlite3
 import pytest
 
 from saidwhen.core.errors import StoreError
+from saidwhen.store.opening import open_store
 from saidwhen.store.protocol import BooleanQuery, Scope
 from tests.support.cli import run
 from tests.support.pieces import addition, nothing
@@ -34,6 +35,18 @@ DAMAGE = {
         ("catalog", {"recording": "one"}, None),
         "no recording",
         WITHOUT_ONE,
+    ),
+    "the word list is garbled": (
+        "UPDATE c1_word_list SET content = x'00'",
+        ("catalog", {"kind": "word-list"}, {"content": "AAAA"}),
+        "match",
+        WHOLE,
+    ),
+    "a filter's term is lost": (
+        "DELETE FROM c1_terms WHERE term = 'recording=one'",
+        ("catalog", {"recording": "one"}, {"terms": ["channel=1"]}),
+        "its terms",
+        WHOLE,
     ),
     "a model is garbled": (
         "UPDATE c1_models SET content = x'00'",
@@ -98,3 +111,13 @@ def test_a_lost_index_and_a_lost_manifest(loaded, client, name):
             attempt()
     assert loaded.check(repair=True) == [("damage", f"{name}-catalog", "it has lost its manifest", True)]
     verify(loaded, WHOLE)
+
+
+def test_a_file_that_was_cut_short_is_not_sent_round_in_a_circle(tmp_path):
+    path = tmp_path / "test.db"
+    with contextlib.closing(open_store(path, "speech")) as store:
+        store.commit([addition("one", "red fox")], nothing)
+    path.write_bytes(path.read_bytes()[:40_000])
+    for command in ["search", "fox"], ["check"], ["check", "--repair"]:
+        outcome = run(*command, "--store", path)
+        assert (outcome.status, "cut short" in outcome.err, "saidwhen check" in outcome.err) == (1, True, False)

@@ -18,7 +18,7 @@ from saidwhen.core.packing import pack
 from saidwhen.query.filters import scope_of
 from saidwhen.store.index_terms import LEVELS
 from saidwhen.store.opening import open_store
-from saidwhen.store.protocol import BooleanQuery, Scope, TrigramQuery, WordQuery
+from saidwhen.store.protocol import BooleanQuery, OccurrenceQuery, Scope, TrigramQuery, WordQuery
 from tests.support.pieces import addition, nothing, recordings_in
 
 WORDS = ["a", "ab", "ba", "bab", "é", "中"]
@@ -150,6 +150,53 @@ def test_a_word_query_equals_brute_force(filled, data):
     }
     wanted = sorted(filter(scores.get, scores), key=lambda number: (-scores[number], number))[:limit]
     assert store.read(lambda seen: seen.retrieve([WordQuery(scope, tuple(weights.items()), limit)])) == [wanted]
+
+
+@settings(max_examples=30)
+@given(data=st.data())
+def test_words_near_each_other_equal_brute_force(filled, data):
+    store, pieces, passages = filled
+    words = tuple(data.draw(st.lists(st.sampled_from(WORDS), min_size=2, max_size=3, unique=True)))
+    slop = data.draw(st.integers(1, 3))
+    wanted = [
+        each.id
+        for each in passages
+        if pieces[each.piece].unit == "word"
+        and any(set(words) <= set(each.path.unit[low : low + len(words) + slop]) for low in range(len(each.path)))
+    ]
+    assert store.read(lambda seen: seen.retrieve([BooleanQuery(Scope(), phrase=words, slop=slop)])) == [wanted]
+
+
+def occurrences_in(passage, unit, kind):
+    """Return a row for each word or phone that a passage owns."""
+    if (unit, kind) == ("phone", "word"):
+        return []
+    passage = passage if unit == kind else passage.as_phones()
+    shown = passage.occurrences()
+    slots = shown.slot if unit == kind else shown.slot * 0
+    columns = shown.start, shown.end, shown.rank, slots, shown.flags, shown.posterior, passage.speakers(shown)
+    return [(name, passage.id, passage.piece, *rest) for name, *rest in zip(shown.unit, *columns)]
+
+
+@settings(max_examples=30)
+@given(data=st.data())
+def test_occurrences_equal_brute_force(filled, data):
+    store, pieces, passages = filled
+    units = st.none() | st.lists(st.sampled_from([*WORDS, "B", "AA", "absent"]), max_size=4).map(tuple)
+    ids = st.lists(st.integers(1, passages[-1].id + 3), max_size=20).map(tuple)  # with some that do not exist
+    asked = st.builds(OccurrenceQuery, st.sampled_from(["word", "phone"]), units, ids)
+    requests = data.draw(st.lists(asked, min_size=3, max_size=20))
+    wanted = [
+        [
+            row
+            for each in passages
+            if each.id in request.passages
+            for row in occurrences_in(each, pieces[each.piece].unit, request.kind)
+            if request.units is None or row[0] in request.units
+        ]
+        for request in requests
+    ]
+    assert [list(zip(*found)) for found in store.read(lambda snapshot: snapshot.occurrences(requests))] == wanted
 
 
 @settings(max_examples=15)

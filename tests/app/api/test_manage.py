@@ -1,7 +1,8 @@
 import pytest
 
 import saidwhen
-from tests.support.files import said, timed
+from tests.support.cli import run
+from tests.support.files import ctm, said, timed, write
 
 
 def test_list_info_remove_and_drop(index):
@@ -56,3 +57,45 @@ def test_an_open_index_hears_what_another_has_loaded_and_removed(index, location
         assert heard() == ["a", "b"]
         other.remove("a")
         assert heard() == ["b"]
+
+
+def test_a_list_comes_in_pages(index, location, name):
+    for number in range(5):
+        index.load_words(f"r{number}", timed("red"), meta={"n": number})
+    assert [each.recording for each in index.list(limit=2, offset=2)] == ["r2", "r3"]
+    assert (index.list(offset=5), len(index.list(offset=1))) == ([], 4)
+    page = run("list", "-n", 2, "--where", "n>0", "-p", "jsonl", "--store", location, "--index", name)
+    assert ([row["recording"] for row in page.rows], "2 of 4 recordings" in page.err) == (["r1", "r2"], True)
+    with pytest.raises(saidwhen.OptionError, match="negative"):
+        index.list(offset=-1)
+
+
+def test_check_names_audio_that_has_gone(index, location, name, tmp_path):
+    write(tmp_path / "in" / "calls.ctm", ctm(kept="red fox", lost="red hen"))
+    _, lost = (write(tmp_path / "in" / f"{recording}.wav", b"RIFF") for recording in ("kept", "lost"))
+    index.load(tmp_path / "in")
+    assert index.check() == []
+    lost.unlink()
+    [finding] = index.check(repair=True)
+    assert (finding.kind, finding.place, str(lost) in finding.problem, finding.repaired) == (
+        "link",
+        "lost",
+        True,
+        False,
+    )
+    outcome = run("check", "--store", location, "--index", name)
+    assert (outcome.status, "audio of 1 recording is missing" in outcome.err, "--repair" in outcome.err) == (
+        0,
+        True,
+        False,
+    )
+
+    write(tmp_path / "moved" / "lost.wav", b"RIFF")
+    write(tmp_path / "moved" / "kept.wav", b"RIFF")
+    assert not index.load(tmp_path / "in", audio=tmp_path / "moved").refused  # as the finding advises
+    assert index.check() == []
+
+
+def test_there_is_nothing_to_upgrade_where_nothing_is_loaded(index):
+    with pytest.raises(saidwhen.NotLoadedError, match="nothing is loaded"):
+        index.upgrade()

@@ -153,7 +153,11 @@ def test_an_index_that_turns_read_only_stops_a_load_at_once(proxy, proxied, dire
 
 def test_a_commit_stands_though_its_purge_fails(proxy, direct, monkeypatch):
     direct.commit([OLD], nothing)
-    proxy.on("_bulk", refuse(503), math.inf)
+
+    def refuse_deletions(request, forward):
+        return refuse(503)(request, forward) if request.body.startswith(b'{"delete"') else forward(request)
+
+    proxy.on("_bulk", refuse_deletions, math.inf)
     impatient(monkeypatch, proxy).commit([], everything)
     assert direct.read(lambda snapshot: (snapshot.pieces(), snapshot.retrieve(WORDS))) == ([], [[], [], []])
     assert [finding.kind for finding in direct.check(repair=False)] == ["leftover"]

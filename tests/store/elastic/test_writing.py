@@ -90,8 +90,9 @@ def test_the_ids_of_dead_loads_are_forgotten_in_time(direct, monkeypatch):
     def abandoned():
         return direct.read(lambda snapshot: snapshot.manifest.abandoned)
 
-    with pytest.raises(ZeroDivisionError):
-        direct.commit([addition("never", "a")], lambda snapshot: 1 / 0)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(writing.Change, "commit", lambda self, amend: 1 / 0)
+        direct.commit([addition("never", "a")], nothing)
     assert abandoned()
     monkeypatch.setattr(writing.Writer, "now", lambda self: time.time() + 2 * 86_400)
     direct.commit([], nothing)
@@ -116,3 +117,28 @@ def test_a_load_that_outlives_a_drop_creates_nothing(store, proxy, name, client)
     with pytest.raises(StoreError, match="dropped meanwhile"):
         open_store(proxy.url, name).commit([addition("second", "a")], nothing)
     assert client.indices.get(index=f"{name}*") == {}
+
+
+def test_a_commit_sends_and_reads_no_more_as_the_collection_grows(direct, proxied, proxy):
+    def traffic(recording):
+        sizes = []
+
+        def measure(request, forward):
+            status, body = forward(request)
+            sizes.append(len(request.body) + len(body))
+            return status, body
+
+        proxy.rules.clear()
+        proxy.on("", measure, math.inf)
+        proxied.commit([addition(recording, "the same words")], lambda seen: seen.pieces("recording", [recording]))
+        return len(sizes), sum(sizes)
+
+    def grow(numbers):
+        direct.commit([addition(f"r{number}", f"w{number}", meta={"n": str(number)}) for number in numbers], nothing)
+        direct._merge_word_list()
+
+    grow(range(3))
+    traffic("first")
+    requests, size = traffic("small")
+    grow(range(3, 400))
+    assert traffic("large") == (requests, pytest.approx(size, rel=0.05))

@@ -1,0 +1,127 @@
+"""The catalog's filters, pages and counts, and the word list, against working them out from all the pieces."""
+
+import contextlib
+import random
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from saidwhen.store import word_counts
+from saidwhen.store.conditions import Condition, fields_of
+from saidwhen.store.listed_catalog import ListedCatalog
+from saidwhen.store.opening import open_store
+from saidwhen.store.protocol import BooleanQuery, Scope
+from tests.support.pieces import addition, nothing
+
+NUMBERS = ["0", "-0", "1", "01", "1.0", "1e3", "9.5", "10", "-2", "-2.5", "-10", "0.001", "2024", "2025", "1" * 25]
+DATES = ["2023-12-31", "2024-03", "2024-03-05", "2024-03-05 10:00", "2024-03-05T10:00:30Z", "2024-11-30"]
+TEXTS = ["", "a", "A", "a b", "é", "中", "😀", "a=b", "a.*", "nan"]
+VALUES = [*NUMBERS, *DATES, *TEXTS]
+KEYS = ["k", "k2", "a.b (c)", "channel", "recording", "transcript", "absent"]
+
+
+@pytest.fixture(scope="module", params=["sqlite", "elastic"])
+def filled(request, tmp_path_factory):
+    """A store in which later commits have changed some recordings' metadata, with its pieces."""
+    chance = random.Random(2)
+
+    def made(recording, channel):
+        meta = {key: chance.choice(VALUES) for key in ("K", "k2", "a.b (c)") if chance.random() < 0.7}
+        fields = {"unit": chance.choice(["word", "word", "phone"]), "transcript": chance.choice(["", "", "b"])}
+        return addition(recording, *["a"] * chance.randint(1, 2), channel=channel, meta=meta, **fields)
+
+    on_file = request.param == "sqlite"
+    location = tmp_path_factory.mktemp("catalog") / "test.db" if on_file else request.getfixturevalue("node_url")
+    with contextlib.closing(open_store(location, "catalog-contract", shards=2)) as store:
+        names = [*filter(None, VALUES), *(f"r{number}" for number in range(30))]
+        store.commit([made(name, "1") for name in names], nothing)
+        store.commit([made(name, "01") for name in names[::3]], lambda seen: seen.pieces("recording", names[1::9]))
+        assert store.check(repair=False) == []
+        yield store, store.read(lambda snapshot: snapshot.pieces())
+        store.drop()
+
+
+def conditions(key, *signs):
+    values = VALUES if signs in (("=",), ("!=",)) else [*NUMBERS, *DATES]
+    return st.builds(Condition, st.just(key), st.sampled_from(signs), st.sampled_from(values))
+
+
+GROUPS = st.sampled_from(KEYS).flatmap(
+    lambda key: (
+        st.lists(conditions(key, "="), min_size=1, max_size=4).map(tuple)
+        | st.tuples(conditions(key, "!=") | conditions(key, "<", "<=", ">", ">="))
+    )
+)
+
+
+def passes(piece, group):
+    return any(condition.holds(fields_of(piece).get(condition.key)) for condition in group)
+
+
+@settings(max_examples=120)
+@given(st.lists(GROUPS, min_size=1, max_size=2).map(tuple), st.none() | st.sampled_from(VALUES), st.integers(1, 9))
+def test_a_filter_equals_brute_force(filled, selection, after, limit):
+    store, pieces = filled
+    kept = [piece for piece in pieces if all(passes(piece, group) for group in selection)]
+    names, words = sorted({piece.recording for piece in kept}), [piece for piece in kept if piece.unit == "word"]
+    asked = [condition for group in selection for condition in group if condition.sign != "!="]
+
+    def verify(catalog):
+        selected = catalog.select(selection)
+        assert set(selected) == {piece.id for piece in kept}
+        assert catalog.recordings(selected, after, limit) == [name for name in names if name > (after or "")][:limit]
+        assert catalog.count(selected) == len(names)
+        assert catalog.count(selected, "word") == len({piece.recording for piece in words})
+        assert catalog.matched(asked) == [any(passes(piece, [each]) for piece in pieces) for each in asked]
+        return selected
+
+    verify(ListedCatalog(pieces))
+    [found] = store.read(lambda seen: seen.retrieve([BooleanQuery(Scope(pieces=verify(seen.catalog)), (("a",),))]))
+    assert found == [number for piece in words for number in piece.passage_ids()]
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_the_values_of_a_key(filled, key):
+    store, pieces = filled
+    counts = Counter(fields_of(piece)[key] for piece in pieces if key in fields_of(piece))
+    commonest = sorted(sorted(counts, key=lambda value: (-counts[value], value))[:3])
+    assert store.read(lambda seen: (seen.catalog.values(key), seen.catalog.values(key, 3))) == (
+        sorted(counts),
+        commonest,
+    )
+
+
+def test_the_whole_catalog_is_counted_and_found_by_prefix(filled):
+    store, pieces = filled
+    for unit in None, "word", "phone":
+        wanted = len({piece.recording for piece in pieces if unit in (None, piece.unit)})
+        assert store.read(lambda seen, unit=unit: seen.catalog.count(None, unit)) == wanted
+    starts = "r1", "2024-03", "a.", "中"
+    wanted = [piece for piece in pieces if piece.source.startswith(starts)]
+    assert store.read(lambda seen: seen.pieces("source", starts, prefix=True)) == wanted != []
+
+
+def test_the_word_list_follows_every_commit(store, location, name, monkeypatch):
+    monkeypatch.setattr(word_counts, "_MOST_PARTS", 3)
+    chance, held = random.Random(3), {}
+
+    def counted(snapshot):
+        words = snapshot.word_list()
+        return dict(zip(words.words, zip(words.expected.tolist(), words.recordings.tolist())))
+
+    with contextlib.closing(open_store(location, name)) as reader:
+        for _ in range(12):
+            key = recording, transcript = chance.choice("xyz"), chance.choice(["", "other"])
+            held[key] = chance.choices(["ab", "ba", "bab", "é", "abba"], k=chance.choice([0, 2, 3, 6]))
+            store.commit(
+                [addition(recording, held[key], transcript=transcript)] if held[key] else [],
+                lambda seen, key=key: [each for each in seen.pieces() if (each.recording, each.transcript) == key],
+            )
+            wanted = {}
+            for word in {word for words in held.values() for word in words}:
+                most = [max(held.get((each, one), []).count(word) for one in ("", "other")) for each in "xyz"]
+                wanted[word] = sum(most), sum(map(bool, most))
+            assert store.read(counted) == reader.read(counted) == wanted
+    assert store.check(repair=False) == []
