@@ -2,7 +2,7 @@
 
 Each recording is twenty words of the `strong` transcript of `calls`. Every operation is timed on an index that has just
 been opened, as a command does it, so no filter is answered from a cache. The collection is timed at a tenth of its size
-and at its full size.
+and at its full size. Times are CPU time in a file, and time on the clock in a cluster.
 """
 
 import argparse
@@ -63,25 +63,26 @@ class Trial:
         self._store, self._folder = store, folder
         self._words = spoken_words()
         self._size = 0
+        self._clock = time.perf_counter if "://" in store else time.process_time
 
     def add(self, count: int) -> float:
         """Load so many more recordings, and return the seconds that the load took."""
         folder, numbers = self._folder / f"from{self._size}", range(self._size, self._size + count)
         table, self._size = write_recordings(folder, numbers, self._words), numbers.stop
-        began = time.perf_counter()
+        began = self._clock()
         with saidwhen.Index(self._store, "catalog-benchmark") as index:
             for error in index.load(folder, meta_file=table).refused:
                 raise error
-        return time.perf_counter() - began
+        return self._clock() - began
 
     def seconds(self, operation: Callable[[saidwhen.Index, str], object]) -> float:
         """Return an operation's mean time over the queries, taking the quickest of a few runs for each."""
 
         def once(query: str) -> float:
             with saidwhen.Index(self._store, "catalog-benchmark") as index:
-                began = time.perf_counter()
+                began = self._clock()
                 operation(index, query)
-                return time.perf_counter() - began
+                return self._clock() - began
 
         return statistics.mean(min(once(query) for _ in range(2)) for query in QUERIES)
 

@@ -3,6 +3,7 @@
 import pytest
 
 import saidwhen
+from saidwhen.query.methods import METHODS
 from tests.support.cli import run
 from tests.support.files import said, timed
 
@@ -52,6 +53,29 @@ def test_a_filter_searches_one_alone(both):
     )
     assert said(both, "again", where="transcript=second") == said(both, "gain", where="transcript=") == []
     assert said(both, "gain", where=["transcript=second", "team=x"]) == ["call"]
+
+
+def test_every_method_gives_each_place_once_and_counts_it_once(both):
+    both.train("particles")
+    for method in METHODS:
+        for query in "our guidance", "raised NEAR/2 guidance", "raised AND guidance":
+            hits = both.search(query, method=method, limit=0, where="recording=call")
+            alone = both.search(query, method=method, limit=0, where=["recording=call", "transcript="])
+            assert sorted(hit.start for hit in hits) == sorted(hit.start for hit in alone) != [], (method, query)
+    for method in "lattice", "phones", "network", "sequences":
+        assert both.count("guidance", method=method)[0].expected == pytest.approx(1.8), method
+
+
+def test_thresholds_do_not_move_with_a_second_transcript(both):
+    def detected():
+        [hits] = both.detect(["guidance"], method="lattice").hits.values()
+        return [(hit.recording, hit.start, hit.score, hit.accepted) for hit in hits], both._read(
+            lambda seen: seen.seconds
+        )
+
+    with_second = detected()
+    both.remove("call", transcript="second")
+    assert with_second == detected()
 
 
 def test_a_copy_has_the_transcripts_their_times_of_loading_and_the_verdicts(both, tmp_path):
