@@ -58,6 +58,9 @@ _MODULES = (
     timed_text,
 )
 
+#: Formats that have no way to name a recording, so that a file need not be read to learn its names.
+_NAMELESS = (youtube, textgrid, elan, chat, ttml, web_page, webvtt, srt, lrc, timed_text)
+
 FORMATS: dict[str, ModuleType] = {module.NAME: module for module in _MODULES}
 
 _ALIASES = {"htk": "slf", "htk-slf": "slf", "kaldi": "kaldi-lattice", "vtt": "webvtt", "praat": "textgrid"}
@@ -119,6 +122,8 @@ def read_speech(source: Source, options: ReadOptions) -> Iterator[Transcript | L
 def names_in(source: Source, options: ReadOptions) -> set[str]:
     """Return the recordings or utterances that a file names; none if its recording will be named after it."""
     module = FORMATS[detect_format(source, options)]
+    if module in _NAMELESS:
+        return set()
     if hasattr(module, "names"):
         return module.names(source)
     return {name for speech in module.read(source, options) if (name := speech.recording or speech.utterance)}

@@ -47,6 +47,12 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
         yield _in_seconds(transcript, source)
 
 
+def names(source: Source) -> set[str]:
+    """Return the recordings in a file. Only one with several results can name them."""
+    found = messages(source, _is_result, "Whisper", also=_has_text)
+    return {one.recording for one in each_recording(found, lambda _: [Transcript(words=[])]) if one.recording}
+
+
 def _transcripts(found: list[Node]) -> Iterator[Transcript]:
     channels = Channels()
     if any(map(_is_segment, found)):
@@ -59,9 +65,9 @@ def _transcripts(found: list[Node]) -> Iterator[Transcript]:
         channels.duration = about.time("duration", lenient=True)
         language = _language(about)
         speakers = result.children("speakers") if result.peek("speakers", "name") is not None else ()
-        names = {speaker.text("id"): name for speaker in speakers if (name := speaker.label("name"))}
+        named = {speaker.text("id"): name for speaker in speakers if (name := speaker.label("name"))}
         for words in _result_phrases(result):
-            channels.add(renamed(words, names), language="en" if result.peek("task") == "translate" else language)
+            channels.add(renamed(words, named), language="en" if result.peek("task") == "translate" else language)
     return channels.transcripts()
 
 
