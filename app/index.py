@@ -630,12 +630,20 @@ class Index:
 
     @reworded
     def kibana(
-        self, url: str | None = None, *, space: str | None = None, output: StrPath | None = None
+        self,
+        url: str | None = None,
+        *,
+        space: str | None = None,
+        output: StrPath | None = None,
+        by: str | Sequence[str] = (),
     ) -> KibanaReport:
-        """Import the objects into the Kibana at `url`, over any earlier ones, or write them to `output`, or both."""
+        """Import the objects into the Kibana at `url`, over any earlier ones, or write them to `output`, or both.
+
+        The dashboard filters and groups by the keys of the metadata in `by`, or else by a few that the recordings have.
+        """
         from saidwhen.kibana.install import install_kibana
 
-        return install_kibana(self._collection, url, space=space, output=output)
+        return install_kibana(self._collection, url, space=space, output=output, by=by)
 
     @reworded
     def occurrences(self, unit: str = "word") -> Search:

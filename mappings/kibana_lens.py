@@ -22,10 +22,13 @@ def measure(label: str, operation: str = "count", field: str = "___records___", 
     return _column(label, operation, field, "number", "ratio", shown)
 
 
-def top(label: str, field: str, size: int, direction: str = "desc") -> Json:
-    """Return buckets for those values of a keyword that come first by the chart's first measure."""
+def top(label: str, field: str, size: int, direction: str = "desc", *, missing: bool = False) -> Json:
+    """Return buckets for those values of a keyword that come first by the chart's first measure.
+
+    With `missing`, there are also buckets for all the other values, and for documents that have none.
+    """
     order = {"orderBy": {"type": "column", "columnId": "measure0"}, "orderDirection": direction}
-    rest = {"size": size, "otherBucket": False, "missingBucket": False, "parentFormat": {"id": "terms"}}
+    rest = {"size": size, "otherBucket": missing, "missingBucket": missing, "parentFormat": {"id": "terms"}}
     return _column(label, "terms", field, "string", "ordinal", order | rest)
 
 
@@ -33,6 +36,12 @@ def ranges(label: str, field: str, bounds: dict[str, tuple[float, float]]) -> Js
     """Return labelled buckets of a number, each from its first bound up to its second."""
     listed = [{"from": low, "to": high, "label": name} for name, (low, high) in bounds.items()]
     return _column(label, "range", field, "string", "ordinal", {"type": "range", "maxBars": "auto", "ranges": listed})
+
+
+def months(label: str, field: str) -> Json:
+    """Return a bucket for each month of a date, whatever the dashboard's time range."""
+    params = {"interval": "1M", "ignoreTimeRange": True, "includeEmptyRows": False, "dropPartials": False}
+    return _column(label, "date_histogram", field, "date", "interval", params)
 
 
 def chart(view: str, shape: str, bucket: Json, *measures: Json, query: str = "") -> Json:
@@ -71,7 +80,7 @@ def _column(label: str, operation: str, field: str, kind: str, scale: str, param
         "operationType": operation,
         "sourceField": field,
         "dataType": kind,
-        "isBucketed": scale == "ordinal",
+        "isBucketed": scale != "ratio",
         "scale": scale,
         "params": params,
     }

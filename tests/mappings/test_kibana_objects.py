@@ -9,11 +9,13 @@ import pytest
 import saidwhen
 from saidwhen.mappings.kibana import saved_objects
 from tests.support.audio import DEMO
+from tests.support.node import client_of
 
 ALLOWED = {
     "index-pattern": {"title", "name", "sourceFilters"},
     "search": {"title", "description", "columns", "sort", "kibanaSavedObjectMeta"},
-    "dashboard": {"title", "description", "panelsJSON", "optionsJSON", "timeRestore", "kibanaSavedObjectMeta"},
+    "dashboard": {"title", "description", "panelsJSON", "optionsJSON", "timeRestore", "kibanaSavedObjectMeta"}
+    | {"controlGroupInput"},
 }
 NUMBERS = {"float", "double", "integer", "long"}
 
@@ -28,6 +30,10 @@ def panels(objects):
 
 def charts(objects):
     return [panel["embeddableConfig"]["attributes"] for panel in panels(objects) if panel["type"] == "lens"]
+
+
+def controls(objects):
+    return json.loads(of_type(objects, "dashboard")[0]["attributes"]["controlGroupInput"]["panelsJSON"])
 
 
 def columns_of(chart):
@@ -55,7 +61,7 @@ def test_ids_are_fixed_and_differ_between_collections():
 
 
 def test_every_reference_resolves_under_the_name_that_kibana_looks_for():
-    objects = saved_objects("calls")
+    objects = saved_objects("calls", ["team"])
     made = {(saved["type"], saved["id"]) for saved in objects}
     assert {(link["type"], link["id"]) for saved in objects for link in saved["references"]} <= made
     for search in of_type(objects, "search"):
@@ -66,11 +72,13 @@ def test_every_reference_resolves_under_the_name_that_kibana_looks_for():
             (layer,) = panel["embeddableConfig"]["attributes"]["state"]["datasourceStates"]["formBased"]["layers"]
         inner = panel.get("panelRefName") or f"indexpattern-datasource-layer-{layer}"
         expected.append(f"{panel['panelIndex']}:{inner}")
+    expected += [f"controlGroup_{name}:optionsListDataView" for name in controls(objects)]
     assert [link["name"] for link in of_type(objects, "dashboard")[0]["references"]] == expected
 
 
-def test_panels_tile_the_grid_and_charts_draw_their_own_columns():
-    objects = saved_objects("calls")
+@pytest.mark.parametrize("keys", [[], ["team"]])
+def test_panels_tile_the_grid_and_charts_draw_their_own_columns(keys):
+    objects = saved_objects("calls", keys)
     grids = [panel["gridData"] for panel in panels(objects)]
     cells = [(g["x"] + x, g["y"] + y) for g in grids for x in range(g["w"]) for y in range(g["h"])]
     assert len(set(cells)) == len(cells) == 48 * (max(y for _, y in cells) + 1)
@@ -94,26 +102,73 @@ class View:
     def search(self, kql, **request):
         filters = []
         for clause in kql.split(" and ") if kql else []:
-            field, test, value = re.fullmatch(r"(\w+) (:|<=?|>=?) (\S+)", clause).groups()
+            negated, field, test, value = re.fullmatch(r'(not )?([\w.]+) (:|<=?|>=?) "?([^"]+)"?', clause).groups()
             assert self.fields[field]["searchable"]
             bound = {"<": "lt", "<=": "lte", ">": "gt", ">=": "gte"}.get(test)
-            filters.append({"range": {field: {bound: value}}} if bound else {"match": {field: value}})
+            query = {"range": {field: {bound: value}}} if bound else {"match": {field: value}}
+            filters.append({"bool": {"must_not": query}} if negated else query)
         return self.client.search(index=self.title, query={"bool": {"filter": filters}}, **request)
+
+    def draw(self, chart, kql=""):
+        """Return a chart's first measure in each bucket that has documents, under a query typed above the dashboard."""
+        columns, measures = dict(columns_of(chart)), {}
+        bucket = columns.pop("bucket")
+        for name, column in columns.items():
+            if column["operationType"] != "count":
+                assert self.fields[column["sourceField"]]["type"] in NUMBERS
+                operation = {"sum": "sum", "average": "avg"}[column["operationType"]]
+                measures[name] = {operation: {"field": column["sourceField"]}}
+        kind, params = bucket["operationType"], bucket["params"]
+        grouping = {"field": bucket["sourceField"]}
+        assert self.fields[bucket["sourceField"]]["aggregatable"]
+        if kind == "terms":
+            grouping |= {"order": {params["orderBy"]["columnId"]: params["orderDirection"]}, "size": params["size"]}
+            grouping |= {"missing": "(missing)"} if params["missingBucket"] else {}
+        elif kind == "range":
+            grouping["ranges"] = [{"from": r["from"], "to": r["to"], "key": r["label"]} for r in params["ranges"]]
+        else:
+            grouping |= {"calendar_interval": params["interval"], "format": "yyyy-MM"}
+        query = " and ".join(filter(None, [chart["state"]["query"]["query"], kql]))
+        found = self.search(query, size=0, track_total_hits=True, aggs={"a": {kind: grouping, "aggs": measures}})
+        groups = [group for group in found["aggregations"]["a"]["buckets"] if group["doc_count"]]
+        assert kind != "range" or sum(group["doc_count"] for group in groups) == found["hits"]["total"]["value"]
+        values = [group["measure0"]["value"] if "measure0" in group else group["doc_count"] for group in groups]
+        return {group.get("key_as_string", group["key"]): round(value, 3) for group, value in zip(groups, values)}
+
+
+def said(text, **more):
+    return [{"text": word, "start": at, "end": at + 1} | more for at, word in enumerate(text.split())]
 
 
 @pytest.fixture(scope="module")
-def installed(node_url):
-    from elasticsearch import Elasticsearch
-
-    with saidwhen.Index(node_url, name="kibana-check") as index, Elasticsearch(node_url) as client:
-        index.load(DEMO / "field-notes", segments=DEMO / "field-notes" / "segments")
-        index.load_words("call", [{"text": "hello", "start": 0, "end": 1, "speaker": "agent"}])
-        objects = saved_objects(index.name)
-        yield (
-            objects,
-            {view["id"]: View(client, view["attributes"]["title"]) for view in of_type(objects, "index-pattern")},
-        )
+def index(node_url):
+    with saidwhen.Index(node_url, name="kibana-check") as index:
+        notes = DEMO / "field-notes"
+        index.load(notes, segments=notes / "segments", meta={"date": "2023-11-20"})
+        index.load_words("a", said("refund refund", speaker="agent"), meta={"Team no.": "7", "date": "2024-03-05"})
+        index.load_words("b", said("refund please"), meta={"Team no.": "North east", "date": "2024-04-30T10:00"})
+        index.load_words("undated", said("refund"))
+        yield index
         index.drop()
+
+
+@pytest.fixture(scope="module")
+def installed(index, tmp_path_factory):
+    """The objects that `kibana` writes for the index, and each of their data views."""
+    index.kibana(output=(path := tmp_path_factory.mktemp("kibana") / "objects.ndjson"))
+    objects = [json.loads(line) for line in path.read_text().splitlines()]
+    with client_of(index.location) as client:
+        views = of_type(objects, "index-pattern")
+        yield objects, {view["id"]: View(client, view["attributes"]["title"]) for view in views}
+
+
+def dashboard(installed, kql=""):
+    """Return what each chart shows, by its title."""
+    objects, views = installed
+    titles = [panel["title"] for panel in panels(objects) if panel["type"] == "lens"]
+    return {
+        title: views[chart["references"][0]["id"]].draw(chart, kql) for title, chart in zip(titles, charts(objects))
+    }
 
 
 def test_each_view_hides_only_real_fields_and_all_binary_ones_on_elastic(installed):
@@ -134,30 +189,44 @@ def test_each_saved_search_finds_rows_with_its_columns_on_elastic(installed):
         assert set(attributes["columns"]) <= set(view.fields)
         order = [{field: direction} for field, direction in attributes["sort"]]
         found = view.search(search_source(search)["query"]["query"], sort=order, fields=attributes["columns"], size=1)
-        assert set(found["hits"]["hits"][0]["fields"]) >= set(attributes["columns"]) - {"speaker", "speakers"}
+        assert set(found["hits"]["hits"][0]["fields"]) >= set(attributes["columns"]) - {
+            "speaker",
+            "speakers",
+            "transcript",
+        }
 
 
-def test_each_chart_has_something_to_draw_on_elastic(installed):
+def test_each_chart_and_each_list_has_something_to_show_on_elastic(installed):
+    assert all(dashboard(installed).values())
     objects, views = installed
-    for chart in charts(objects):
-        view, columns = views[chart["references"][0]["id"]], columns_of(chart)
-        bucket, measures = columns.pop("bucket"), {}
-        for name, column in columns.items():
-            if column["operationType"] != "count":
-                assert view.fields[column["sourceField"]]["type"] in NUMBERS
-                measures[name] = {
-                    {"sum": "sum", "average": "avg"}[column["operationType"]]: {"field": column["sourceField"]}
-                }
-        field, params = bucket["sourceField"], bucket["params"]
-        assert view.fields[field]["aggregatable"]
-        if bucket["operationType"] == "terms":
-            grouping = {"terms": {"field": field, "order": {params["orderBy"]["columnId"]: params["orderDirection"]}}}
-        else:
-            grouping = {
-                "range": {"field": field, "ranges": [{"from": r["from"], "to": r["to"]} for r in params["ranges"]]}
-            }
-        found = view.search(
-            chart["state"]["query"]["query"], size=0, track_total_hits=True, aggs={"a": grouping | {"aggs": measures}}
-        )
-        counted = sum(group["doc_count"] for group in found["aggregations"]["a"]["buckets"])
-        assert counted == found["hits"]["total"]["value"] if "range" in grouping else counted > 0
+    fields = [control["explicitInput"]["fieldName"] for control in controls(objects).values()]
+    assert fields == ["unit", "recording", "speaker", "meta.team_no"]
+    words = views[of_type(objects, "dashboard")[0]["references"][-1]["id"]]
+    assert {words.fields[field]["type"] for field in fields} == {"keyword"}
+
+
+def test_the_dashboard_groups_and_filters_by_metadata_and_date_on_elastic(installed):
+    shown = dashboard(installed, "unit : refund")
+    assert shown["Expected words by month"] == {"2024-03": 2, "2024-04": 1}
+    assert shown["Expected words for each Team no."] == {"7": 2, "North east": 1, "(missing)": 1}
+    for query in 'meta.team_no : "North east"', 'date >= "2024-04-01"':
+        assert dashboard(installed, query)["Most frequent words, by expected count"] == {"refund": 1, "please": 1}
+
+
+def test_a_second_transcript_doubles_nothing_on_elastic(index, installed):
+    def rows():
+        objects, views = installed
+        searches = [each for each in of_type(objects, "search") if "posterior" in each["attributes"]["columns"]]
+        queries = [(views[each["references"][0]["id"]], search_source(each)["query"]["query"]) for each in searches]
+        return [view.search(query, size=0, track_total_hits=True)["hits"]["total"]["value"] for view, query in queries]
+
+    notes, alone, before = DEMO / "field-notes", dashboard(installed), rows()
+    index.load(notes, segments=notes / "segments", transcript="second")
+    index.load_words("a", said("refund refund", speaker="agent"), transcript="second")
+    together = dashboard(installed)
+    assert set(together.pop("Each transcript by itself")) == {*alone.pop("Each transcript by itself"), "second"}
+    assert (together, rows()) == (alone, before)
+    assert dashboard(installed, "recording : a")["Each transcript by itself"] == {"(missing)": 2, "second": 2}
+
+    index.remove("a", transcript="")
+    assert dashboard(installed, "unit : refund")["Expected words for each Team no."]["7"] == 2

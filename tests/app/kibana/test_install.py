@@ -1,8 +1,10 @@
 """The import request, against a small server that answers as Kibana's API is documented to."""
 
 import base64
+import contextlib
 import email
 import json
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -10,8 +12,10 @@ import pytest
 
 import saidwhen
 from saidwhen.core.errors import OptionError, SaidwhenError
-from saidwhen.kibana.install import install_kibana
 from saidwhen.mappings.kibana import saved_objects
+from tests.support.cli import run
+from tests.support.node import free_port
+from tests.support.tls import certificates, cloud_id
 
 
 class Importer(BaseHTTPRequestHandler):
@@ -32,13 +36,22 @@ class Importer(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture
-def kibana():
+@contextlib.contextmanager
+def serving(tls=None):
     with HTTPServer(("127.0.0.1", 0), Importer) as server:
+        server.socket = tls.wrap_socket(server.socket, server_side=True) if tls else server.socket
         server.seen, server.answer, server.url = [], None, f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
+@pytest.fixture
+def kibana():
+    with serving() as server:
         yield server
-        server.shutdown()
 
 
 @pytest.fixture
@@ -48,7 +61,7 @@ def calls(tmp_path):
 
 
 def test_the_request_is_as_kibana_requires(calls, kibana):
-    report = install_kibana(calls, kibana.url)
+    report = calls.kibana(kibana.url)
     ((path, headers, part, objects),) = kibana.seen
     assert path == "/api/saved_objects/_import?overwrite=true"
     assert (headers["kbn-xsrf"], headers["Authorization"]) == ("true", None)
@@ -71,7 +84,7 @@ def test_the_request_is_as_kibana_requires(calls, kibana):
     ],
 )
 def test_spaces_base_paths_and_addresses_copied_from_a_browser(calls, kibana, ending, space, root):
-    install_kibana(calls, kibana.url + ending, space=space)
+    calls.kibana(kibana.url + ending, space=space)
     assert kibana.seen[0][0] == f"{root}/api/saved_objects/_import?overwrite=true"
 
 
@@ -79,15 +92,15 @@ def test_the_link_follows_a_dashboard_that_kibana_gave_a_new_id(calls, kibana):
     objects = saved_objects("calls")
     results = [{"id": objects[-1]["id"], "destinationId": "new-id"}]
     kibana.answer = 200, {"success": True, "successCount": len(objects), "successResults": results}
-    assert install_kibana(calls, kibana.url, space="b").dashboard.endswith("/s/b/app/dashboards#/view/new-id")
+    assert calls.kibana(kibana.url, space="b").dashboard.endswith("/s/b/app/dashboards#/view/new-id")
 
 
 def test_credentials_come_from_the_environment(calls, kibana, monkeypatch):
     monkeypatch.setenv("SAIDWHEN_USER", "elastic")
     monkeypatch.setenv("SAIDWHEN_PASSWORD", "pä:ss")
-    install_kibana(calls, kibana.url)
+    calls.kibana(kibana.url)
     monkeypatch.setenv("SAIDWHEN_API_KEY", "a2V5+/==")
-    install_kibana(calls, kibana.url)
+    calls.kibana(kibana.url)
     basic = base64.b64encode("elastic:pä:ss".encode()).decode()
     assert [headers["Authorization"] for _, headers, *_ in kibana.seen] == [f"Basic {basic}", "ApiKey a2V5+/=="]
 
@@ -110,20 +123,64 @@ def test_credentials_come_from_the_environment(calls, kibana, monkeypatch):
 def test_a_failed_import_is_one_line_with_no_secret(calls, kibana, status, answer, message):
     kibana.answer = status, answer
     with pytest.raises(SaidwhenError, match=message) as raised:
-        install_kibana(calls, kibana.url.replace("//", "//elastic:hunter22@"))
+        calls.kibana(kibana.url.replace("//", "//elastic:hunter22@"))
     assert "hunter22" not in str(raised.value)
     assert len(kibana.seen) == 1
+
+
+def test_a_private_authority_is_trusted_as_the_store_trusts_it(calls, tmp_path, monkeypatch):
+    for name, content in certificates().items():
+        (tmp_path / name).write_bytes(content)
+    create = ssl.create_default_context
+
+    def as_in_python_3_13(**options):
+        strict = create(**options)
+        strict.verify_flags |= ssl.VERIFY_X509_STRICT
+        return strict
+
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "node.pem", tmp_path / "node.key")
+    with serving(context) as kibana:
+        address = cloud_id(free_port(), kibana.server_port)
+        with pytest.raises(SaidwhenError, match=r"certificate verify failed.*SAIDWHEN_CA_CERTS"):
+            calls.kibana(address)
+        monkeypatch.setenv("HOME", str(tmp_path))
+        monkeypatch.setenv("SAIDWHEN_CA_CERTS", "~/authority.pem")
+        assert calls.kibana(address).dashboard.startswith(f"https://127.0.0.1:{kibana.server_port}/app/")
+        monkeypatch.setenv("SAIDWHEN_CA_CERTS", "~/missing.pem")
+        with pytest.raises(OptionError, match=r"SAIDWHEN_CA_CERTS names ~/missing\.pem"):
+            calls.kibana(address)
+
+
+def test_the_metadata_to_group_by_is_chosen_or_given(index, tmp_path):
+    output = tmp_path / "k.ndjson"
+    assert index.kibana(output=output, by="team").by == ("team",)
+    for number in range(3):
+        meta = {"Title": f"call {number}", "team": str(number % 2), "site": "one", "date": f"2024-01-0{number + 1}"}
+        index.load_words(f"r{number}", [("hello", 0, 1)], meta=meta | {"notes": f"{number} " * 80})
+    assert index.kibana(output=output).by == ("team", "Title")
+    there = "--store", index.location, "--index", index.name, "--output", output
+    assert "groups by site, title;" in run("kibana", *there, "--by", "site", "--by", "title", "--by", "date").err
+    assert json.loads(output.read_text().splitlines()[-1]) == saved_objects(index.name, ["site", "title"])[-1]
+    assert "choose from Title, date, notes, site, team" in run("kibana", *there, "--by", "taem").err
+
+
+def test_the_objects_are_made_when_the_store_cannot_be_read(tmp_path):
+    outcome = run("kibana", "--store", f"http://127.0.0.1:{free_port()}", "--output", tmp_path / "k.ndjson")
+    assert outcome.status == 0 and "metadata could not be read" in outcome.err
+    assert (tmp_path / "k.ndjson").stat().st_size > 0
 
 
 def test_a_kibana_that_has_stopped_is_named(calls, kibana):
     kibana.shutdown()
     kibana.server_close()
     with pytest.raises(SaidwhenError, match=f"{kibana.url} cannot be reached"):
-        install_kibana(calls, kibana.url)
+        calls.kibana(kibana.url)
 
 
 def test_the_file_can_be_written_instead(calls, tmp_path):
-    assert install_kibana(calls, output=tmp_path / "k.ndjson").dashboard is None
+    assert calls.kibana(output=tmp_path / "k.ndjson").dashboard is None
     assert [json.loads(line) for line in (tmp_path / "k.ndjson").read_text().splitlines()] == saved_objects("calls")
 
 
@@ -133,4 +190,4 @@ def test_the_file_can_be_written_instead(calls, tmp_path):
 )
 def test_wrong_usage(calls, wrong):
     with pytest.raises(OptionError):
-        install_kibana(calls, **wrong)
+        calls.kibana(**wrong)
