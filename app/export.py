@@ -186,6 +186,10 @@ def _csv_line(values: Iterable[object]) -> str:
 
 def _spreadsheet_cell(value: object) -> object:
     """Return a cell that no spreadsheet takes for a formula."""
+    if not value and not isinstance(value, int | float):
+        return ""
+    if isinstance(value, str) and value[0].isalnum() and value.isprintable():  # Most cells are such, so this is quick.
+        return value
     if isinstance(value, int | float):
         return str(value).lower()
     text = printable(cell_text(value))

@@ -63,6 +63,9 @@ def mark(
     store: Store = None,
     index: IndexName = None,
     never: Annotated[bool, typer.Option("--never", help="Say that the term was not said there.")] = False,
+    end: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Mark the stretch up to this time, and not a hit.")
+    ] = None,
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="The hit's channel, if there are several.")
     ] = None,
@@ -71,8 +74,6 @@ def mark(
     form: Print = Form.table,
 ) -> None:
     """Say that one hit is the term, or that it is not, for all later searches."""
-    from saidwhen.core.textio.values import to_seconds
-
     if listing and not remove and time is None:
         with opened(store, index) as collection:
             marks = [
@@ -82,13 +83,20 @@ def mark(
         return
     if listing or term is None or recording is None or time is None:
         raise OptionError("give TERM RECORDING TIME, as in: saidwhen mark Monro call-7 12:03.5; or --list [TERM]")
-    if not math.isfinite(seconds := to_seconds(time.removeprefix("~"))):
-        raise OptionError(f"{time!r} is not a time: write it as 12:03.5 or 723.5")
+    seconds, until = _seconds(time), None if end is None else _seconds(end)
     with opened(store, index) as collection:
         if remove:
             _report("Removed", collection.remove_mark(term, recording, seconds, channel=channel))
         else:
-            _report("Stored", [collection.mark(term, recording, seconds, channel=channel, never=never)])
+            _report("Stored", [collection.mark(term, recording, seconds, end=until, channel=channel, never=never)])
+
+
+def _seconds(time: str) -> float:
+    from saidwhen.core.textio.values import to_seconds
+
+    if not math.isfinite(seconds := to_seconds(time.removeprefix("~"))):
+        raise OptionError(f"{time!r} is not a time: write it as 12:03.5 or 723.5")
+    return seconds
 
 
 def _report(done: str, verdicts: Sequence[Verdict]) -> None:

@@ -99,6 +99,13 @@ def test_a_very_common_word_is_counted_from_the_stored_sums(calls, monkeypatch):
     assert table(calls.count("tariff", by=["company", "speaker"], exact=True)) == table(read)
 
 
+def test_a_second_transcript_doubles_neither_hits_nor_hours(index, monkeypatch):
+    monkeypatch.setattr(counting, "MOST_READ", 0)
+    for transcript in ("ours", "theirs"):
+        index.load_words("a", [("a", 0, 1), ("tariff", 1, 2), ("end", 359, 360)], transcript=transcript)
+    assert [(row.accepted, row.hours) for row in index.count("tariff", by="recording")] == [(1, 0.1)]
+
+
 def test_a_list_is_counted_query_by_query(calls):
     counts = calls.count_list(["tariff", "giraffe", "hello OR goodbye"], by="company")
     assert [(row.query, row.key, row.accepted) for row in counts] == [

@@ -163,3 +163,10 @@ def test_a_large_answer_is_streamed_in_order_and_is_not_held(index, monkeypatch)
     monkeypatch.setattr(sorting, "RUN_LENGTH", 100)
     monkeypatch.setattr(focus, "OCCURRENCES_AT_ONCE", 3000)
     assert streamed() < at_once / 2
+
+
+def test_each_transcripts_words_are_on_the_hit(index):
+    index.load_words("a", spoken("we thank the team at monroe for this year"), transcript="ours")
+    index.load_words("a", spoken("we thank the team at munrow for this year"), transcript="theirs")
+    [hit] = index.search("monroe", min_score=0.1)
+    assert (hit.transcript, hit.transcripts) == ("ours", {"ours": "monroe", "theirs": "munrow"})

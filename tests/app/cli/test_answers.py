@@ -123,6 +123,7 @@ def test_a_mark_takes_the_time_that_a_table_shows(saidwhen):
     assert [row["start"] for row in saidwhen("mark", "--list", "-p", "jsonl").rows] == [1.6]
     assert saidwhen("mark", "guidance", "4320211", "~0:01.60", "--remove").status == 0
     assert saidwhen("mark", "--list").err == "No marks.\n"
+    assert "'and banana' at 0:00.80" in saidwhen("mark", "Xylo", "4320211", 0.8, "--end", "0:01.6").err
     assert saidwhen("mark", "guidance", "4320211", "soon").status == 2
 
 
@@ -133,3 +134,14 @@ def test_clips_follow_the_verdicts(saidwhen, index, tmp_path):
     index.mark("Xylo", "tape", 0.1, never=True)
     rows = saidwhen("clip", "Xylo", "--padding", 0, "-p", "jsonl").rows
     assert [(row["recording"], row["start"]) for row in rows] == [("tape", 1.2)]
+
+
+def test_a_hit_shows_what_each_transcript_had(saidwhen, index):
+    for transcript, word in ("ours", "zanzibar"), ("", "sansabar"):
+        index.load_words("trip", timed(f"we flew on to {word} for the winter"), transcript=transcript)
+    asked = "search", "zanzibar", "--min-score", 0.1
+    assert "(unnamed): [sansabar]" in saidwhen(*asked).out
+    assert "(unnamed): [sansabar]" in saidwhen(*asked, "--explain").out
+    assert saidwhen(*asked, "-p", "jsonl").rows[0]["transcripts"] == {"": "sansabar", "ours": "zanzibar"}
+    [row] = csv.DictReader(io.StringIO(saidwhen(*asked, "-p", "csv").out))
+    assert sorted(row["transcripts"].split(", ")) == ["(unnamed)=sansabar", "ours=zanzibar"]
