@@ -42,6 +42,8 @@ def typed(command):
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
 def test_the_examples_run_as_shown(page, after_demo, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(after_demo, tmp_path / "work"))
+    for folder in ("app", "examples"):  # The tutorial is followed in a clone.
+        os.symlink(ROOT / folder, folder)
     names = {}
     for kind, block in BLOCK.findall(page.read_text()):
         if kind == "python" and block.startswith(">>> "):
