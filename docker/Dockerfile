@@ -1,11 +1,13 @@
 # Build from the project's root:  docker build -f docker/Dockerfile -t saidwhen .
-FROM python:3.12-slim AS build
+# On Python 3.13 every dependency has wheels for amd64 and arm64, PocketSphinx too, so no compiler is needed.
+FROM python:3.13-slim AS build
 # Add ",whisper" to transcribe with faster-whisper.
 ARG EXTRAS=web,audio,pocketsphinx
 COPY . /source
-RUN python -m venv /opt/saidwhen && /opt/saidwhen/bin/pip install --no-cache-dir "/source[${EXTRAS}]"
+RUN python -m venv /opt/saidwhen \
+    && /opt/saidwhen/bin/pip install --no-cache-dir --only-binary=:all: "/source[${EXTRAS}]"
 
-FROM python:3.12-slim
+FROM python:3.13-slim
 COPY --from=build /opt/saidwhen /opt/saidwhen
 RUN useradd --uid 1000 --create-home saidwhen && install -d -o saidwhen -g saidwhen /data
 ENV PATH=/opt/saidwhen/bin:$PATH PYTHONUNBUFFERED=1

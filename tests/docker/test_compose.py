@@ -60,7 +60,14 @@ def test_the_build_context_holds_every_package_and_no_secrets():
     rules = (ROOT / ".dockerignore").read_text().splitlines()
     sent = {rule[1:] for rule in rules if rule.startswith("!")}
     assert "*" in rules
-    assert sent == {*PROJECT["tool"]["setuptools"]["package-dir"].values(), "pyproject.toml", "README.md", "LICENSE"}
+    described = "pyproject.toml", PROJECT["project"]["readme"], *PROJECT["project"]["license-files"]
+    assert sent == {*PROJECT["tool"]["setuptools"]["package-dir"].values(), *described}
+
+
+def test_the_image_is_built_from_wheels_on_the_python_that_runs_it():
+    assert len(set(re.findall(r"^FROM (\S+)", DOCKERFILE, re.M))) == 1
+    installs = re.findall(r"pip install .*", DOCKERFILE)
+    assert installs and all("--only-binary=:all:" in install for install in installs)
 
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
