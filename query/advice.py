@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from saidwhen.language.normalise import normalise
 from saidwhen.query.context import Context
@@ -14,8 +14,8 @@ from saidwhen.query.methods import Method
 from saidwhen.query.phrase import typed_sounds
 from saidwhen.store.protocol import BooleanQuery
 
-#: So many queries of a list are named in one notice.
-_MOST_NAMED = 50
+#: A notice names so many queries of a list that were not found, and so many of those that sound adds most to.
+_MOST_NAMED, _MOST_COMPARED = 50, 4
 
 
 def unfound_notice(unfound: Sequence[str], queries: int) -> list[str]:
@@ -57,15 +57,23 @@ def said_apart_notice(both: str) -> str:
     )
 
 
-def sound_notice(context: Context, auto: Method, query: str, expression: Expression, counted: int) -> str | None:
-    """Return a notice if a search by sound accepts more hits of a query than the number that was counted."""
+def accepted_by_sound(context: Context, auto: Method, expression: Expression, counted: int) -> int:
+    """Return how many hits a search by sound accepts, up to `MOST_KEPT`; or the number counted, if that is no less."""
     if counted >= MOST_KEPT:
-        return None
-    found = matches(context, auto, expression, MOST_KEPT)
-    number = sum(accepted(auto, match) for match in found)
-    if number <= counted:
-        return None
-    return (
-        f"A search by sound accepts {'at least ' * (number == MOST_KEPT)}{number:,} hit{'s' * (number != 1)} of "
-        f"{query!r}, and this count of the exact words has {counted:,}: add --method auto to count those."
-    )
+        return counted
+    return max(counted, sum(accepted(auto, match) for match in matches(context, auto, expression, MOST_KEPT)))
+
+
+def sound_notice(numbers: Mapping[str, tuple[int, int]]) -> list[str]:
+    """Return a notice if a search by sound accepts more, given each query's hits as counted and by sound."""
+    short = sorted((counted - found, query, counted, found) for query, (counted, found) in numbers.items())
+    parts = [
+        f"{'at least ' * (found == MOST_KEPT)}{found:,} hit{'s' * (found != 1)} of {query!r} (counted: {counted:,})"
+        for _, query, counted, found in short
+        if found > counted
+    ]
+    if not parts:
+        return []
+    more = f", and more of {len(parts) - _MOST_COMPARED:,} other queries too" * (len(parts) > _MOST_COMPARED + 1)
+    named = ", ".join(parts[:_MOST_COMPARED] if more else parts) + more
+    return [f"Only the exact words were counted. A search by sound accepts {named}: add --method auto to count those."]

@@ -15,7 +15,7 @@ from saidwhen.query.filters import metadata_keys, pieces_of, speech_by
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.expressions import accepted, each_match, hit_of
 from saidwhen.query.grammar.syntax import Expression, Words
-from saidwhen.query.grouping import HIT_KEYS, GroupKey, group_keys, is_time
+from saidwhen.query.grouping import HIT_KEYS, PERIODS, GroupKey, group_keys, is_time
 from saidwhen.query.hits import spelling_of
 from saidwhen.query.methods import Method
 from saidwhen.query.methods.lattice import Lattice
@@ -108,7 +108,7 @@ class GroupCounter:
 
     def _empty_groups(self, counted: list[Group]) -> Iterator[Group]:
         """Yield the groups that are listed even with no hit: "all", and each period with speech in a series."""
-        periods = [key for key in self.keys if key.period]
+        periods = [key for key in self.keys if key.period or key.field in PERIODS]
         if not self.keys:
             yield ()
         elif periods:

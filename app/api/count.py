@@ -72,7 +72,7 @@ def _count(
     compare: bool,
     plot: str | os.PathLike[str] | None,
 ) -> Results[Count]:
-    from saidwhen.query.advice import sound_notice, unfound_notice
+    from saidwhen.query.advice import accepted_by_sound, sound_notice, unfound_notice
     from saidwhen.query.corrected_methods import Corrected, user_method
     from saidwhen.query.counting import GroupCounter
     from saidwhen.query.grouping import is_time
@@ -91,12 +91,13 @@ def _count(
 
     def work(context: Context) -> tuple[Results[Count], str | None]:
         counter = GroupCounter(context, Corrected(chosen) if by_default else chosen, names, exact=exact)
-        counts, notices = list[Count](), list[str]()
+        counts, compared = list[Count](), dict[str, tuple[int, int]]()
         for text, expression in queries:
             counts += (rows := counter.counts(text, expression, sort))
             if compare and by_default and all(row.accepted is not None for row in rows):
                 counted = sum(row.accepted or 0 for row in rows)
-                notices += filter(None, [sound_notice(context, user_method("auto"), text, expression, counted)])
+                compared[text] = counted, accepted_by_sound(context, user_method("auto"), expression, counted)
+        notices = sound_notice(compared)
         if len(queries) > 1 and counter.keys:  # A query with no hit has no row then.
             counted_queries = {row.query for row in counts if row.accepted != 0}
             notices += unfound_notice([text for text, _ in queries if text not in counted_queries], len(queries))

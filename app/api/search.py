@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from saidwhen.api.queries import Queries, listed_queries
 from saidwhen.core.errors import OptionError
-from saidwhen.core.reports import Explanation
 from saidwhen.core.results import Hits, Ranked, Results
 
 if TYPE_CHECKING:
     from saidwhen.api.collection import Collection
+    from saidwhen.core.reports import Explanation
     from saidwhen.query.context import Context
     from saidwhen.query.filters import Where
     from saidwhen.query.grammar.syntax import Expression
@@ -111,6 +111,7 @@ def explain(
     collection: Collection, query: str, *, limit: int | None = 20, **wanted: Unpack[SearchOptions]
 ) -> Explanation:
     """Do as `search` does, and also return the plan, the requests to the store, and why each hit has its score."""
+    from saidwhen.core.reports import Explanation
     from saidwhen.query.grammar.syntax import parse
 
     explanation = Explanation(Hits(), [], [])

@@ -66,7 +66,8 @@ def test_several_keys_divide_the_hits_and_the_hours(calls):
 def test_metadata_named_as_a_period_comes_before_the_date(index):
     for quarter in ("10", "9"):
         index.load_words(quarter, spoken("tariff"), meta={"Quarter": quarter, "date": "2026-01-01"})
-    assert [row.key for row in index.count("tariff", by="quarter")] == ["9", "10"]
+    index.load_words("quiet", spoken("hello"), meta={"Quarter": "11", "date": "2026-01-01"})
+    assert [(row.key, row.accepted) for row in index.count("tariff", by="quarter")] == [("9", 1), ("10", 1), ("11", 0)]
     assert [row.key for row in index.count("tariff", by="date:quarter")] == ["2026-Q1"]
     with pytest.raises(OptionError, match="no recording has the key 'sector'"):
         index.count("tariff", by="sector")
