@@ -30,7 +30,7 @@ _REPEATS = 5
 #: Runs a command as the only child of a small process, and prints its wall and CPU seconds and its peak in kilobytes.
 _MEASURE = """import resource, subprocess, sys, time
 began = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
@@ -53,11 +53,12 @@ def command_cost(store: str, method: str, query: str, limit: int) -> tuple[float
 
 
 def warm_seconds(index: saidwhen.Index, method: str, query: str) -> float:
-    times = []
+    """Return the median time of a search: CPU time in a file, and time on the clock in a cluster."""
+    times, clock = [], time.perf_counter if "://" in index.location else time.process_time
     for _ in range(_REPEATS):
-        began = time.perf_counter()
+        began = clock()
         index.search(query, method=method)
-        times.append(time.perf_counter() - began)
+        times.append(clock() - began)
     return statistics.median(times)
 
 

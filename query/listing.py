@@ -12,7 +12,7 @@ from saidwhen.query.advice import said_apart, said_apart_notice, unfound_notice
 from saidwhen.query.context import Context
 from saidwhen.query.descriptions import batches, describe, value_in
 from saidwhen.query.filters import metadata_keys
-from saidwhen.query.grammar.expressions import MOST_KEPT, accepted, each_match, hit_of, matches
+from saidwhen.query.grammar.expressions import MOST_KEPT, accepted, each_match, hit_of, matches, takes_steps
 from saidwhen.query.grammar.syntax import Either, Expression
 from saidwhen.query.hits import spelling_of
 from saidwhen.query.methods import Method
@@ -157,12 +157,14 @@ class _Lister:
     def _best(self, end: int) -> list[Match]:
         """Return the best so many matches, and count as many more as is quick if a total is wanted."""
         asked = max(end + 1, FIRST_COUNT) if self.selection.total else end + 1
+        if is_slow := self.selection.total and takes_steps(self.context, self.method, self.expression):
+            asked = end + 1
         found, whole = self._first(asked)
         best, estimate = found[:end], None
         self.tally.more |= len(found) > end
         if not whole and self.selection.total:
             estimate = self._estimate()
-            if asked < MOST_KEPT and (estimate or 0) <= MOST_KEPT:
+            if not is_slow and asked < MOST_KEPT and (estimate or 0) <= MOST_KEPT:
                 found, whole = self._first(MOST_KEPT)
         recordings = [match.passage.recording for match in found if accepted(self.method, match)]
         self.tally.recordings.update(recordings)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from saidwhen.core.results import Hit
 from saidwhen.query.context import Context
@@ -20,6 +21,17 @@ from saidwhen.query.phrase import Match
 MOST_KEPT = 2000
 #: Where the best few matches of each phrase turn out too few, so many times more are found.
 _DEEPER = 4
+#: So many of a common phrase's best matches are first taken from each recording.
+_FIRST_DEPTH = 2
+
+_Order = tuple[float, ...]
+
+
+class _Combined(NamedTuple):
+    """Matches of a query. Where a recording's lists were cut short, any that is missing sorts after its `bounds`."""
+
+    matches: list[Match]
+    bounds: dict[str, _Order]
 
 
 @dataclass(slots=True)
@@ -43,23 +55,13 @@ def matches(context: Context, method: Method, expression: Expression, limit: int
     if _is_choice(expression) and limit <= MOST_KEPT:
         with suppress(OverBudgetError):
             return _best_of_choice(context, plan, method, expression, limit)
-    best: list[Match] = []
-    plan.depth = limit
-    for step in plan.steps():
-        found = _combined(context, method, expression, step, limit)
-        del step
-        if found is None:
-            plan.depth *= _DEEPER
-            continue
-        best = sorted(best + found, key=lambda match: match.order())[:limit]
-        plan.floor = best[-1].score if len(best) == limit else 0.0
-    return best
+    return _best_in_steps(context, plan, method, expression, limit)
 
 
 def each_match(context: Context, method: Method, expression: Expression) -> Iterator[Match]:
     """Yield all the matches of a query in bounded memory, some whole recordings at a time. `order()` sorts them."""
     for step in Plan(context, method, expression).steps():
-        yield from _combined(context, method, expression, step, None) or ()
+        yield from _combined(context, method, expression, step, None).matches
         del step
 
 
@@ -68,6 +70,11 @@ def is_heavy(context: Context, method: Method, expression: Expression, limit: in
     plan = Plan(context, method, expression)
     plan.depth = limit if limit is not None and limit <= MOST_KEPT else None
     return not (plan.depth and _is_choice(expression)) and plan.is_heavy()
+
+
+def takes_steps(context: Context, method: Method, expression: Expression) -> bool:
+    """Return, at the cost of one small request, whether even the best few hits are sought recording by recording."""
+    return not _is_choice(expression) and bool(Plan(context, method, expression).common_phrases())
 
 
 def accepted(method: Method, match: Match) -> bool:
@@ -99,28 +106,49 @@ def _best_of_choice(context: Context, plan: Plan, method: Method, expression: Ex
     while True:
         lists = plan.best_matches(depth)
         cuts = [listed[-1] for listed in lists.values() if len(listed) == depth]
-        if (found := _combined(context, method, expression, Step(lists, cuts), limit)) is not None:
+        found, bounds = _combined(context, method, expression, Step(lists, cuts), limit)
+        if not bounds or (len(found) == limit and found[-1].order() <= min(bounds.values())):
             return found
         depth *= _DEEPER
 
 
-def _combined(
-    context: Context, method: Method, expression: Expression, step: Step, limit: int | None
-) -> list[Match] | None:
-    """Return the best matches of a query in a step, or None if a match that was cut off might be among them."""
+def _best_in_steps(context: Context, plan: Plan, method: Method, expression: Expression, limit: int) -> list[Match]:
+    """Take a few matches of each common phrase from every recording, then more from those that may hold better hits."""
+    best: list[Match] = []
+    plan.depth, steps = _FIRST_DEPTH, plan.steps()
+    while True:
+        cut_short: dict[str, _Order] = {}
+        for step in steps:
+            found, bounds = _combined(context, method, expression, step, None if step.cuts else limit)
+            del step
+            sure = [match for match in found if match.order() <= bounds.get(match.passage.recording, match.order())]
+            best = sorted(best + sure, key=lambda match: match.order())[:limit]
+            cut_short |= bounds
+            plan.floor = best[-1].score if len(best) == limit else plan.floor
+            del found, sure
+        again = {name for name, bound in cut_short.items() if len(best) < limit or bound < best[-1].order()}
+        if not again:
+            return best
+        best = [match for match in best if match.passage.recording not in again]
+        plan.depth, steps = plan.depth * _DEEPER, plan.steps_again(again)
+
+
+def _combined(context: Context, method: Method, expression: Expression, step: Step, limit: int | None) -> _Combined:
+    """Return the best matches of a query in a step."""
     if isinstance(expression, Words):
         listed = step.lists[expression]
-        return listed if limit is None else sorted(listed, key=Match.order)[:limit]
+        listed = listed if limit is None else sorted(listed, key=Match.order)[:limit]
+        return _Combined(listed, {cut.passage.recording: cut.order() for cut in step.cuts})
     found = {words: found_of(number, listed) for number, (words, listed) in enumerate(step.lists.items())}
     everything = evaluate(expression, found, method.threshold)
     kept = one_for_each_place(everything, limit)
     # Whatever was cut off would make a worse hit than the last match before the cut makes.
-    cuts = set(map(id, step.cuts))
-    bounds = [each.order() for each in everything if id(each.parts[0][1]) in cuts] if cuts else []
-    if bounds and (len(kept) != limit or kept[-1].order() > min(bounds)):
-        return None
+    cuts, bounds = set(map(id, step.cuts)), dict[str, _Order]()
+    for each in everything if cuts else ():
+        if id(each.parts[0][1]) in cuts:
+            bounds[each.recording] = min(each.order(), bounds.get(each.recording, each.order()))
     context.note(f"combined {sum(map(len, found.values()))} matches of {len(found)} phrases into {len(kept)}")
-    return [_compound(best, context.explain) for best in kept]
+    return _Combined([_compound(best, context.explain) for best in kept], bounds)
 
 
 def _compound(found: Found, explain: bool) -> Compound:

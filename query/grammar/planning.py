@@ -9,10 +9,11 @@ these steps together are the answer of the query.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
 from saidwhen.core.errors import QueryError
+from saidwhen.core.results import VERDICTS
 from saidwhen.query.cancellation import check_cancelled
 from saidwhen.query.context import Context
 from saidwhen.query.exact import passages_holding
@@ -27,9 +28,9 @@ from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.query.subwords.nearby import passages_during
 
-#: Beyond the best matches that are needed in a recording, so many more are found. `auto` scores them in another order
-#: than their posteriors give, and the user may have marked some as wrong.
-_SPARE_MATCHES = 20
+#: Beyond the best matches that are needed in a recording, so many more are found, as `auto` scores them in another
+#: order than their posteriors give; and so many if the user may have marked some as wrong.
+_SPARE_MATCHES, _SPARE_BESIDE_VERDICTS = 1, 20
 #: A recording is never split, so a step for a single one may read so many times the usual budget.
 _STEPS_A_RECORDING = 10
 #: A step is sized to use this share of its budget, and to be at most so many times as large as the one before.
@@ -57,7 +58,7 @@ class Plan:
         else:
             self._expression = query
             self.phrases = {words: phrase_of(context, words) for words in dict.fromkeys(phrases_in(query))}
-        #: The best so many hits are wanted, or all. If it is raised after a step, that step is taken again.
+        #: The best so many hits are wanted in each recording, or all.
         self.depth: int | None = None
         #: No hit that scores less is wanted. It may be raised between steps.
         self.floor = 0.0
@@ -103,6 +104,15 @@ class Plan:
         names = ", ".join(repr(self.phrases[words].text) for words in self._common)
         number = len(bounds.named) if bounds.elsewhere is None else "all"
         self._context.note(f"too common to read at once, so sought in {number} recordings by turns: {names}")
+        yield from self._steps_in(bounds)
+
+    def steps_again(self, recordings: Set[str]) -> Iterator[Step]:
+        """Yield the steps of some recordings once more, after `steps` has ended and `depth` has been raised."""
+        self._context.note(f"looking for up to {self.depth} hits in each of {len(recordings)} recordings")
+        greatest = self._method.greatest_score ** len(phrases_in(self._expression))
+        yield from self._steps_in(Ceilings(dict.fromkeys(recordings, greatest), None))
+
+    def _steps_in(self, bounds: Ceilings) -> Iterator[Step]:
         waiting, size = RecordingQueue(self._context, bounds), float(Budget(self._context.snapshot.totals).occurrences)
         while (some := waiting.first(size)) and some[0].ceiling >= self.floor:
             taken = sum(recording.occurrences for recording in some)
@@ -111,11 +121,9 @@ class Plan:
             except OverBudgetError:
                 size = taken / 2
                 continue
-            depth = self.depth
             yield step
             del step  # it would otherwise stay in memory beside the next
-            if self.depth == depth:
-                waiting.remove(len(some))
+            waiting.remove(len(some))
             size = max(taken, 1) * min(_BUDGET_SHARE / max(used, 1e-9), _MOST_GROWTH)
 
     def _budget_if_needed(self) -> Budget | None:
@@ -185,7 +193,8 @@ class Plan:
     ) -> list[Match]:
         """Return the matches of a common phrase that are needed in some recordings, and add to `cuts`."""
         pieces = tuple(piece for recording in recordings for piece in recording.pieces)
-        context = self._context.focused(Focus(pieces, each=need.best and need.best + _SPARE_MATCHES), budget)
+        spare = _SPARE_BESIDE_VERDICTS if VERDICTS in self._context.snapshot.models else _SPARE_MATCHES
+        context = self._context.focused(Focus(pieces, each=need.best and need.best + spare), budget)
         if need.stretches == []:
             return []
         if need.stretches and len(need.stretches) < sum(piece.passages for piece in pieces) / 2:

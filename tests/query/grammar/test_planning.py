@@ -156,3 +156,17 @@ def test_a_search_stops_soon_after_it_is_cancelled(calls):
         calls._read(work)
     assert 0 < len(seen) < 6
     assert calls.search("the", method="lattice")
+
+
+def test_only_the_recordings_with_the_best_hits_are_read_further(calls):
+    plan = calls.explain("the AND and", method="lattice", limit=5).plan
+    further = [int(step.split()[-2]) for step in plan if step.startswith("looking for up to")]
+    assert 0 < further[0] < 6
+    assert passages_read(calls, "the AND and", 5) < passages_read(calls, "the AND and", 0) / 2
+
+
+def test_marking_the_surest_hits_of_a_common_word_as_wrong_does_not_lose_their_recording(calls):
+    where = "recording=call0"
+    for hit in calls.search("the", method="lattice", limit=6, where=where):
+        calls.mark("the", hit.recording, hit.start, never=True)
+    assert "call0" in {hit.recording for hit in calls.search("permafrost AND the", limit=200) if hit.score}
