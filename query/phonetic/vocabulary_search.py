@@ -7,11 +7,13 @@ the whole query, as each of its beginnings and as each of its endings. A beginni
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from rapidfuzz.distance import Indel
 
 from saidwhen.core.arrays import Floats, Ints
 from saidwhen.core.word_list import WordList
@@ -38,6 +40,8 @@ _LEAST_SHARE = 0.15
 _RARITY_WEIGHT = 0.4
 #: A word is spelt like a query of at least so many letters if this share of the letters of both is common to them.
 _LEAST_LETTERS, _LEAST_LETTER_SHARE = 4, 0.7
+#: Few words stand beside the mark of an unknown word, so less will do there.
+_LEAST_SHARE_BESIDE_UNKNOWN = 0.6
 
 
 class Spelling(NamedTuple):
@@ -175,9 +179,21 @@ class VocabularySearcher:
             worth = self._costs.confusions.worth(heard)
             if not any(map(typed_sounds, rest)):
                 yield Spelling(before + rest + after, worth, 0.0, 0.0)
-            for at in _greatest(_RARITY_WEIGHT * self._log_counts[rows] - costs, _BESIDE_UNKNOWN).tolist():
-                if worth - costs[at] > _LEAST_SHARE * worth:
-                    yield Spelling((*before, self._words[rows[at]], *after), worth - costs[at], costs[at], 0.0)
+            by_sound = _greatest(_RARITY_WEIGHT * self._log_counts[rows] - costs, _BESIDE_UNKNOWN)
+            by_sound = by_sound[worth - costs[by_sound] > _LEAST_SHARE * worth]
+            by_letters = self._beginning_alike("".join(rest), rows)
+            for at in [*by_sound.tolist(), *by_letters[costs[by_letters] < worth].tolist()]:
+                yield Spelling((*before, self._words[rows[at]], *after), worth - costs[at], costs[at], 0.0)
+
+    def _beginning_alike(self, letters: str, rows: Ints) -> Ints:
+        """Return the commonest of some words that begin as a part of a name does, and share most of its letters."""
+        if not _LEAST_LETTERS <= len(letters) <= LONGEST_QUERY:
+            return rows[:0]
+        low, high = (bisect_left(self._words, letters[:2] + end) for end in ("", "\U0010ffff"))
+        near = np.flatnonzero((rows >= low) & (rows < high))
+        shares = np.array([Indel.normalized_similarity(letters, self._words[row]) for row in rows[near].tolist()])
+        near = near[shares >= _LEAST_SHARE_BESIDE_UNKNOWN]
+        return near[_greatest(self._log_counts[rows[near]], _BESIDE_UNKNOWN)]
 
 
 def _greatest(values: Floats, most: int) -> Ints:
