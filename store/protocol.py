@@ -126,6 +126,10 @@ class PendingPiece(NamedTuple):
     passages: Sequence[Packed]
 
 
+#: Given a piece's passages, packed and unpacked, returns the packed ones, perhaps with more that the store can use.
+Preparer = Callable[[Sequence[Packed], Sequence[Passage]], Sequence[Packed]]
+
+
 class Finding(NamedTuple):
     """Something that `check` found. Damage affects answers, a leftover only takes space, and a link leads nowhere."""
 
@@ -234,6 +238,10 @@ class Store(Protocol):
     @property
     def location(self) -> str:
         """Where it is, for messages: never with a secret."""
+
+    @property
+    def preparer(self) -> Preparer | None:
+        """What a load may call on each piece of words, in any process, to take work off the commit."""
 
     def read(self, work: Callable[[Snapshot], T], *, explain: bool = False) -> T:
         """Run `work` on one consistent snapshot. It may be run again, so it must have no side effects.

@@ -252,7 +252,7 @@ def _reader(
     """Return a reader whose sidecar files are known to be sound, storing any new lexicon with the index."""
     from saidwhen.ingest.load.convert import Reader
 
-    reader = Reader(options)
+    reader = Reader(options, preparer=None if dry_run else collection.store.preparer)
     reader.segments()
     reader.digest(b"")
     names = ("lexicon", "pronunciations")

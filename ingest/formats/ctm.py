@@ -105,9 +105,32 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
             yield Transcript(recording=recording, channel=channel, unit=unit, words=turn)
 
 
+def _has_special_lines(block: str) -> bool:
+    return "\0" in block or (any(mark in block for mark in ";#(@<") and _SPECIAL.search("\n" + block) is not None)
+
+
+def _one_channel(block: str) -> tuple[tuple[str, str], WordColumns] | None:
+    """Read plain lines that all begin with one recording and channel, with no string made for any number."""
+    text = "\n" + block.strip()
+    fields = text[1:].partition("\n")[0].split()
+    if len(fields) not in (5, 6) or _has_special_lines(block):
+        return None
+    lines = text.split(f"\n{fields[0]} {fields[1]} ")[1:]
+    if len(lines) != text.count("\n"):
+        return None
+    try:
+        table = np.loadtxt(lines, "f8,f8,O" + ",f8" * (len(fields) - 5), comments=None, ndmin=1)
+    except ValueError:
+        return None
+    start, length, texts, *score = (table[name].copy() for name in table.dtype.names or ())
+    if len(table) != len(lines) or not np.abs(start).max() + np.abs(length).max() <= LATEST:
+        return None
+    return (fields[0], fields[1]), WordColumns(list(map(intern, texts.tolist())), start, start + length, *score)
+
+
 def _plain_columns(block: str) -> list[Fields] | None:
     """Return the columns of some lines if all have five fields or all six, and none is a comment or special."""
-    if "\0" in block or (any(mark in block for mark in ";#(@<") and _SPECIAL.search("\n" + block)):
+    if _has_special_lines(block):
         return None
     fields = (block.strip() + "\n").replace("\n", " \0 ").split()
     width, lines = fields.index("\0"), fields.count("\0")
@@ -120,6 +143,9 @@ def _plain_channels(source: Source) -> _Channels | None:
     """Read a file whose lines need no care, as most do not, a column at a time."""
     runs: dict[tuple[str, str], list[WordColumns]] = {}
     for _, block in source.blocks():
+        if (alone := _one_channel(block)) is not None:
+            runs.setdefault(alone[0], []).append(alone[1])
+            continue
         if (found := _plain_columns(block)) is None:
             return None
         recordings, sides, starts, lengths, texts, *scores = found
@@ -130,9 +156,6 @@ def _plain_channels(source: Source) -> _Channels | None:
         if not np.abs(start).max() + np.abs(length).max() <= LATEST:
             return None
         words = WordColumns(list(map(intern, texts)), start, start + length, *score)
-        if recordings.count(recordings[0]) == sides.count(sides[0]) == len(words):
-            runs.setdefault((recordings[0], sides[0]), []).append(words)
-            continue
         at = 0
         for key, run in groupby(zip(recordings, sides)):
             runs.setdefault(key, []).append(words[at : (at := at + len(list(run)))])

@@ -27,7 +27,7 @@ from saidwhen.language.lexicon import Lexicon
 from saidwhen.language.lexicon.formats import read_lexicon
 from saidwhen.language.normalise import language_code
 from saidwhen.language.pronounce import Pronouncer
-from saidwhen.store.protocol import PendingPiece
+from saidwhen.store.protocol import PendingPiece, Preparer
 
 
 @dataclass
@@ -37,6 +37,7 @@ class Reader:
     options: ReadOptions
     lexicon: bytes | None = None
     g2p: bytes | None = None
+    preparer: Preparer | None = None
     _pronouncers: dict[str, Pronouncer] = field(default_factory=dict, repr=False)
     _segments: dict[str, Mapping[str, Segment]] = field(default_factory=dict, repr=False)
     _settings: bytes = b""
@@ -104,7 +105,8 @@ class Reader:
         for piece, track in self.tracks(speech, source):
             passages = cut(track, piece.unit)
             piece = replace(piece, source=name, format=format, digest=digest, passages=len(passages))
-            made.append((piece, [pack(passage) for passage in passages]))
+            packed = [pack(passage) for passage in passages]
+            made.append((piece, self.preparer(packed, passages) if self.preparer and piece.unit == "word" else packed))
         return [PendingPiece(replace(piece, siblings=len(made)), packed) for piece, packed in made]
 
     def tracks(self, speech: Placed, source: Source) -> Iterator[tuple[Piece, Track]]:

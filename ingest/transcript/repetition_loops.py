@@ -42,16 +42,13 @@ def discount_loops(words: Sequence[Word], source: Source) -> Sequence[Word]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _plain(text: str) -> str:
-    return _NOT_LETTERS.sub("", text.lower()) or text
+def _number(text: str) -> int:
+    return hash(_NOT_LETTERS.sub("", text.lower()) or text)
 
 
 def _numbered(words: Sequence[Word]) -> Ints:
     """Number the words so that those which differ only in case and punctuation are equal."""
-    texts = texts_of(words)
-    plain: dict[str, int] = {}
-    numbers = {text: plain.setdefault(_plain(text), len(plain)) for text in set(texts)}
-    return np.fromiter(map(numbers.__getitem__, texts), np.int32, len(texts))
+    return np.fromiter(map(_number, texts_of(words)), np.int64, len(words))
 
 
 def _loops(numbers: Ints) -> Iterator[tuple[int, int, int]]:

@@ -59,6 +59,7 @@ class ElasticStore:
         self._connection = Connection.to(location)
         self._owns_client = isinstance(location, str)
         self.location = self._connection.location
+        self.preparer = None
         self._indices = Indices(self._connection.patient(), name, shards, replicas, derived_phones)
         self._word_lists = WordListCache()
         self._reader = Reader(Indices(self._connection, name), self._word_lists)

@@ -15,6 +15,7 @@ from saidwhen.store.commit_plan import Retire, plan_commit, summed
 from saidwhen.store.protocol import Finding, PendingPiece, T
 from saidwhen.store.sqlite.database import CorruptFileError, Database, format_of
 from saidwhen.store.sqlite.layout import CATALOG_INDEXES, TABLES
+from saidwhen.store.sqlite.prepared import Prepared, prepared
 from saidwhen.store.sqlite.snapshot import SqliteSnapshot
 from saidwhen.store.sqlite.tables import Tables
 from saidwhen.store.word_counts import Part, WordListCache, is_due_for_merging, with_passages
@@ -25,6 +26,7 @@ class SqliteStore:
 
     def __init__(self, path: str, name: str) -> None:
         self.location = path
+        self.preparer = prepared
         self._name = name
         self._database = Database(path)
         self._cache = Cache()
@@ -54,7 +56,8 @@ class SqliteStore:
                 added.append((replace(addition.piece, id=next_id), addition.passages))
                 next_id += len(addition.passages)
             tables.insert(added)
-            tables.index(((piece, list(map(unpack, packed))) for piece, packed in added), plan.words)
+            readable = ((piece, own if isinstance(own, Prepared) else list(map(unpack, own))) for piece, own in added)
+            tables.index(readable, plan.words)
             tables.describe(next=next_id)
             tables.summarise(
                 changed_totals(snapshot.totals, [piece for piece, _ in added], plan.retired),

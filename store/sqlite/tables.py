@@ -17,6 +17,7 @@ from saidwhen.core.passage import Passage
 from saidwhen.store.conditions import catalog_terms
 from saidwhen.store.sqlite.documents import PASSAGES_AT_ONCE, documents_of
 from saidwhen.store.sqlite.layout import piece_row
+from saidwhen.store.sqlite.prepared import Prepared
 from saidwhen.store.word_counts import Part, WordCounter, counts_of, digest_of
 
 #: The full-text index is given this many passages at a time, and the counts this many rows.
@@ -24,6 +25,8 @@ _DOCUMENTS_AT_ONCE = 20_000
 _TALLIES_AT_ONCE = 300_000
 #: FTS5 writes a segment whenever it holds so many bytes of new terms. At its own 1 MB, merging them doubles its work.
 _PENDING_BYTES = 32 << 20
+
+_Pieces = Iterable[tuple[Piece, Sequence[Passage] | Prepared]]
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,7 @@ class Tables:
             self.execute("DELETE FROM {}" + table + " WHERE id >= ? AND id < ?", piece.id, piece.id + piece.passages)
         self._many("DELETE FROM {}terms WHERE term = ? AND piece = ?", [(t, piece.id) for t in catalog_terms(piece)])
 
-    def index(self, pieces: Iterable[tuple[Piece, Sequence[Passage]]], words: WordCounter | None = None) -> None:
+    def index(self, pieces: _Pieces, words: WordCounter | None = None) -> None:
         """Make the passages of some pieces findable, and tell `words` of them."""
         for batch in _index_rows(pieces, words):
             # Any other statement makes the full-text index write out what it holds, so its rows all go in at once.
@@ -142,12 +145,16 @@ class _IndexRows:
         return sorted(self.tallies, key=itemgetter(0))
 
 
-def _index_rows(pieces: Iterable[tuple[Piece, Sequence[Passage]]], words: WordCounter | None) -> Iterator[_IndexRows]:
+def _index_rows(pieces: _Pieces, words: WordCounter | None) -> Iterator[_IndexRows]:
     batch = _IndexRows()
     for piece, passages in pieces:
-        batch.add_passages(piece, passages)
+        if isinstance(passages, Prepared):
+            # FTS5 writes out what it holds if the ids fall, so the passages that wait go first.
+            batch.finished().documents.setdefault(piece.unit, []).extend(enumerate(passages.documents, piece.id))
+        else:
+            batch.add_passages(piece, passages)
         if piece.unit == "word":
-            counts = counts_of(passages)
+            counts = passages.counts if isinstance(passages, Prepared) else counts_of(passages)
             for speaker, sums in counts.tallies.items():
                 batch.tallies += zip(sums, repeat(piece.id), repeat(speaker), sums.values())
             if words is not None:
