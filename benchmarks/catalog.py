@@ -70,7 +70,7 @@ class Trial:
         folder, numbers = self._folder / f"from{self._size}", range(self._size, self._size + count)
         table, self._size = write_recordings(folder, numbers, self._words), numbers.stop
         began = self._clock()
-        with saidwhen.Index(self._store, "catalog-benchmark") as index:
+        with saidwhen.Index(self._store, "catalog-benchmark", derived_phones=False) as index:  # No filter reads them.
             for error in index.load(folder, meta_file=table).refused:
                 raise error
         return self._clock() - began

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -86,7 +87,8 @@ class CandidateView:
     def shared(self, make: Callable[[CandidateView], T]) -> T:
         """Return something that is made from this view once, however many groups ask for it."""
         if make not in self._shared:
-            self._shared[make] = make(self)
+            # A cycle would keep the whole batch in memory until the next full collection, long after its search.
+            self._shared[make] = make(weakref.proxy(self))
         return self._shared[make]
 
     def by_spelling(self, values: Sequence[object] | Floats | Ints | Bools) -> Floats:

@@ -1,5 +1,6 @@
 """A plan in many small steps gives the hits of one evaluation over everything."""
 
+import gc
 import random
 import threading
 
@@ -11,6 +12,8 @@ from saidwhen import QueryError
 from saidwhen.ingest import passages
 from saidwhen.query import filters, focus
 from saidwhen.query.cancellation import CancelledError, cancellable
+from saidwhen.query.corrected_methods import Corrected
+from saidwhen.query.features.view import POOLED
 from saidwhen.query.finding import find
 from saidwhen.query.grammar import operators, planning, recordings
 from saidwhen.query.grammar.expansion import phrase_of
@@ -169,4 +172,24 @@ def test_marking_the_surest_hits_of_a_common_word_as_wrong_does_not_lose_their_r
     where = "recording=call0"
     for hit in calls.search("the", method="lattice", limit=6, where=where):
         calls.mark("the", hit.recording, hit.start, never=True)
-    assert "call0" in {hit.recording for hit in calls.search("permafrost AND the", limit=200) if hit.score}
+    found = calls._read(
+        lambda context: matches(context, Corrected(method_named("lattice")), parse("permafrost AND the"), 200)
+    )
+    assert "call0" in {match.passage.recording for match in found if match.score}
+
+
+def test_a_step_is_freed_without_waiting_for_the_garbage_collector(calls):
+    def matches_in_memory(context):
+        return sum(1 for _ in each_match(context, method_named("auto"), parse("the"))), living()
+
+    def living():
+        return sum(isinstance(each, Match) for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = living()
+        found, after = calls._read(matches_in_memory)
+    finally:
+        gc.enable()
+    assert after - before <= POOLED < found
