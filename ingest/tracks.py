@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain, compress, count
 from operator import not_
 from typing import NamedTuple
@@ -68,9 +68,11 @@ class Tokeniser:
 
     def alone(self, label: str) -> Units:
         """Return the units of a label that has no neighbours to go by."""
-        if self.unit == "phone":
-            return _phones_of(label)
-        return tuple(normalise(label, self.language)) if " " in label else normalise_label(label, self.language)
+        return _phones_of(label) if self.unit == "phone" else _words_of(self.language)(label)
+
+    def each_alone(self, labels: list[str]) -> list[Units]:
+        """Return `alone` for each of many labels."""
+        return list(map(_phones_of if self.unit == "phone" else _words_of(self.language), labels))
 
     def sounds(self, units: list[str]) -> list[Sounds]:
         """Return the likeliest pronunciation of each unit."""
@@ -84,6 +86,17 @@ class Tokeniser:
         if variant > 1 and len(units) == 1 and units[0] in (self.pronouncer.vocabulary or ()):
             return [self.pronouncer.listed_variant(units[0], variant)]
         return self.sounds(list(units))
+
+
+@cache
+def _words_of(language: str) -> Callable[[str], Units]:
+    """Return a function that gives the words of a label and remembers them, since lattices share most labels."""
+
+    @lru_cache(maxsize=1 << 17)
+    def words(label: str) -> Units:
+        return tuple(normalise(label, language)) if " " in label else normalise_label(label, language)
+
+    return words
 
 
 @lru_cache(maxsize=1 << 16)
@@ -148,7 +161,7 @@ def _taken(texts: Sequence[str], rows: Ints) -> list[str]:
 
 def lattice_track(lattice: Lattice, pushed: PushedLattice, tokeniser: Tokeniser) -> Track:
     """Return the track of a lattice, given its pushed form."""
-    return _pushed_track(lattice, pushed, list(map(tokeniser.alone, lattice.labels)), tokeniser)
+    return _pushed_track(lattice, pushed, tokeniser.each_alone(lattice.labels), tokeniser)
 
 
 def phone_lattice_track(lattice: Lattice, pushed: PushedLattice, tokeniser: Tokeniser) -> Track:

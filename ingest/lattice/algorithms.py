@@ -176,9 +176,9 @@ def _state_order(lattice: Lattice) -> tuple[Ints, Ints]:
 def _best_scores(source: Ints, target: Ints, weight: Floats, initial: int, states: int) -> Floats:
     scores = [-math.inf] * states
     scores[initial] = 0.0
-    for left, right, step in zip(source.tolist(), target.tolist(), weight.tolist()):
-        if scores[left] + step > scores[right]:
-            scores[right] = scores[left] + step
+    for left, right, step in zip(source.data, target.data, weight.data):  # Views give numbers without making lists.
+        if (score := scores[left] + step) > scores[right]:
+            scores[right] = score
     return np.array(scores)
 
 
@@ -203,9 +203,10 @@ def _forward_mass(source: Ints, target: Ints, probability: Floats, initial: int,
 def _best_path(source: Ints, target: Ints, tight: Bools, initial: int, final: int) -> Bools:
     """Return the arcs of one path, traced back along the arcs that give their target its best score."""
     arcs = np.flatnonzero(tight)
-    entered_by = dict(zip(target[arcs].tolist(), zip(arcs.tolist(), source[arcs].tolist())))
+    entered_by = np.zeros(int(target.max(initial=0)) + 1, np.int64)
+    entered_by[target[arcs]] = arcs  # Of several arcs into a state, the last stays.
     best, state = np.zeros(len(source), dtype=bool), final
     while state != initial:
-        arc, state = entered_by[state]
-        best[arc] = True
+        best[arc := entered_by[state]] = True
+        state = source[arc]
     return best

@@ -108,14 +108,16 @@ def _lattice(source: Source, header: Header, records: Records, options: ReadOpti
     labels = _labels(source, list(known))
     initial, finals = _terminals(header, ids, begin, end, np.fmax(time, 0))
     starts = not label.any() and _times_are_starts(header, labels[on_node[initial]], time[initial], initial > finals[0])
-    label = np.where(label > 0, label, on_node[begin if starts else end])
-    variants = None
+    variants, plain = None, on_node
     if records.has("v", records.nodes) or records.has("v", records.links):
         of_node = records.numbers("v", records.nodes, 1.0)
-        of_link = records.numbers("v", records.links, np.nan)
-        of_link = np.where(np.isnan(of_link), of_node[begin if starts else end], of_link)
         variants = [1] * len(labels)
-        label, on_node = _by_variant(labels, variants, label, of_link), _by_variant(labels, variants, on_node, of_node)
+        on_node = _by_variant(labels, variants, on_node, of_node)
+        if label.any() or records.has("v", records.links):
+            of_link = records.numbers("v", records.links, np.nan)
+            of_link = np.where(np.isnan(of_link), of_node[begin if starts else end], of_link)
+            label = _by_variant(labels, variants, np.where(label > 0, label, plain[begin if starts else end]), of_link)
+    label = np.where(label > 0, label, on_node[begin if starts else end])
     spoken = ~np.fromiter(map(_SILENT.__contains__, map(str.upper, labels)), bool, len(labels))
     weight, posteriors = link_weights(header, records, options, spoken[label], (begin, end), starts)
     lattice = Lattice(
