@@ -103,6 +103,8 @@ class _Search:
         self._seen = seen
 
     def add_named(self, path: str) -> None:
+        if path != STANDARD_INPUT and not os.path.lexists(path) and not parse_name(path).extension:
+            raise InputError(path, "there is no such file or folder: check the path, and that its disk is mounted")
         if path == STANDARD_INPUT or not os.path.isfile(path):
             # A pipe is read now; anything else is refused by `read_bytes`, with its cause.
             data = sys.stdin.buffer.read() if path == STANDARD_INPUT else read_bytes(path)

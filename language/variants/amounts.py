@@ -46,6 +46,13 @@ _SAME_NUMBER = {
 }
 #: A number of thousands, which may have spaces between its groups of digits.
 _THOUSANDS = r"(?<![\d.,])[1-9](?:\d{3,8}|\d{0,2}(?:[.\s]\d{3}){1,2})(?![\d.,]?\d)"
+#: The word for a thousand, in languages that write a space there.
+_THOUSAND = {
+    "es": ("mil",),
+    "fr": ("mille",),
+    "pl": ("tysiac", "tysiace", "tysiecy"),
+    "ru": ("тысяча", "тысячи", "тысяч"),
+}
 _KOREAN_DIGITS = "[일이삼사오육칠팔구십백천]"
 #: After a number these are the same. "M" may be metres too, so it stands for millions only after a decimal.
 _SCALES = {"thousand": ("k",), "million": ("mn", "m"), "billion": ("bn",)}
@@ -128,6 +135,9 @@ def foreign_amounts(reading: Words, text: str, language: str) -> Iterator[Substi
         if language in _CHANGE and at and (forms := _measures(language).get(word, ())):  # 5 € is 5,00 €
             start = at - len(no_change) * (at > len(no_change) and reading[at - len(no_change) : at] == no_change)
             yield from (Substitution(start, at + 1, (*zeros, form)) for form in forms for zeros in ((), no_change))
+        if word in _THOUSAND.get(language, ()) and _begins_hundreds(reading, at + 1, language):
+            after_number = at > 0 and cldr.number_at(reading, at - 1, language)  # "2 500" is indexed as two numbers
+            yield Substitution(at, at + 1, () if after_number else spoken_units("1", language))
         if not (found := cldr.number_at(reading, at, language)):
             continue
         value, end = found
@@ -142,6 +152,11 @@ def foreign_amounts(reading: Words, text: str, language: str) -> Iterator[Substi
                 yield from (Substitution(start, end + (start == at), way) for way in ways)
         if language in _CHANGE and 0 < value < 100:
             yield from _hundredths(reading, at, end, value, language)
+
+
+def _begins_hundreds(reading: Words, at: int, language: str) -> bool:
+    found = cldr.number_at(reading, at, language)
+    return found is not None and (found[0] >= 100 or word_at(reading, found[1]) == "cent")
 
 
 def _korean_numbers(reading: Words) -> Iterator[Substitution]:

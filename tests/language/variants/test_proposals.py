@@ -294,6 +294,9 @@ def test_names_abbreviations_and_everyday_forms_find_each_other(language, forms)
         ("en", "192.168.1.1", "one ninety two dot one sixty eight dot one dot one"),
         ("en", "O'Neil", "O apostrophe N E I L"),
         ("en", "Kim", "K as in kilo, I as in India, M as in Mike"),
+        ("fr", "mille cinq cents euros", "1 500 €"),
+        ("fr", "deux mille trois cent vingt", "2 320"),
+        ("ru", "пять тысяч двести рублей", "5 200 ₽"),
         ("zh", "13812", "幺三八幺二"),
     ],
 )
@@ -308,6 +311,7 @@ def test_what_is_typed_finds_it_read_out(language, query, text):
         ("en", "5 million", "5 m"),
         ("en", "2,500,000", "two million half a million"),
         ("fr", "monsieur", "5 m"),
+        ("fr", "deux mille cinq", "2 5"),
         ("fr", "le premier mai", "le 2e mai"),
         ("ja", "です", "デス"),
     ],

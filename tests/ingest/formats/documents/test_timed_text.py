@@ -120,3 +120,8 @@ def test_a_document_has_the_limit_on_size_once_unpacked(monkeypatch):
 def test_xml_has_no_entities_and_a_limit_on_nesting(content, cause):
     with pytest.raises(InputError, match=cause):
         Reading(content)
+
+
+def test_text_with_no_times_is_read_in_order_if_it_is_said_to_be_a_transcript():
+    read = Reading("just some\n\nwords\n", format="text")
+    assert (read.text, {word.timing for word in read.words}) == ("just some words", {"unknown"})
