@@ -618,15 +618,16 @@ class Index:
         token: str | None = None,
         allow_host: Iterable[str] = (),
         ready: Callable[[str], None] | None = None,
+        edit: bool = False,
     ) -> None:
         """Serve until interrupted. `ready` is given the address to open; port 0 takes any that is free.
 
         Beyond loopback, or with `allow_host`, every request needs `token`. If there is none, one is made up for
-        `ready`.
+        `ready`. With `edit`, visitors may store aliases and marks; otherwise the server only reads.
         """
         from saidwhen.web.server import serve
 
-        serve(self._collection, host=host, port=port, token=token, allow_host=allow_host, ready=ready)
+        serve(self._collection, host=host, port=port, token=token, allow_host=allow_host, ready=ready, edit=edit)
 
     @reworded
     def kibana(

@@ -26,16 +26,18 @@ def serve(
     allow_host: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Another host name to answer to; may be repeated.")
     ] = None,
+    edit: Annotated[bool, typer.Option("--edit", help="Let visitors store aliases and marks.")] = False,
 ) -> None:
     """Run the search page and its JSON API, and print their address."""
     with opened(store, index) as collection:
 
         def ready(url: str) -> None:
             print(url, flush=True)
-            say(f"Serving {collection.name!r} in {collection.location}. Open the address above; Ctrl-C stops.")
+            mode = "taking aliases and marks" if edit else "read-only"
+            say(f"Serving {collection.name!r} in {collection.location}, {mode}. Open the address above; Ctrl-C stops.")
 
         token = token or os.environ.get("SAIDWHEN_TOKEN")
-        collection.serve(host=host, port=port, token=token, allow_host=allow_host or (), ready=ready)
+        collection.serve(host=host, port=port, token=token, allow_host=allow_host or (), ready=ready, edit=edit)
 
 
 COMMANDS = [serve]

@@ -22,14 +22,16 @@ class Access:
     """The rules of one server. If `public`, it is reached from other computers, by any of its numeric addresses.
 
     A web page can point a name of its own at this computer (DNS rebinding), so unknown names are refused.
+    With `edit`, visitors may store aliases and marks.
     """
 
     token: str | None = None
     names: frozenset[str] = frozenset()
     public: bool = False
+    edit: bool = False
 
     @staticmethod
-    def for_server(host: str, token: str | None = None, allow_host: Iterable[str] = ()) -> Access:
+    def for_server(host: str, token: str | None = None, allow_host: Iterable[str] = (), edit: bool = False) -> Access:
         """Return the rules for listening on `host`. Beyond loopback there is a token: a new one if none is given."""
         names = set()
         for given in allow_host:
@@ -42,7 +44,7 @@ class Access:
         if public:
             machine = socket.gethostname().lower()
             names |= {host.lower(), machine, f"{machine}.local"}
-        return Access(token or (secrets.token_urlsafe(24) if names else None), frozenset(names), public)
+        return Access(token or (secrets.token_urlsafe(24) if names else None), frozenset(names), public, edit)
 
     def knows_host(self, header: str) -> bool:
         """Return whether a Host header names this server."""

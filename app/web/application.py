@@ -14,10 +14,12 @@ from starlette.responses import HTMLResponse, Response
 from starlette.types import ASGIApp
 
 from saidwhen.core.errors import InputError, MissingExtraError, NotLoadedError, OptionError, SaidwhenError
+from saidwhen.web import cut_routes, recording_routes, search_routes, verdict_routes
 from saidwhen.web.access import Access
-from saidwhen.web.api import router
-from saidwhen.web.listing import Listing
 from saidwhen.web.middleware import Guard, content_policy, refusal
+from saidwhen.web.recordings import audio_sites
+from saidwhen.web.schemas import Problem
+from saidwhen.web.workload import RETRY_AFTER, BusyError, Supervisor, Workload
 
 if TYPE_CHECKING:
     from saidwhen.api.collection import Collection
@@ -28,7 +30,7 @@ _STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/sv
 _STATUSES = ((OptionError, 400), (NotLoadedError, 404), (InputError, 422), (MissingExtraError, 501))
 
 
-def application(collection: Collection, access: Access) -> ASGIApp:
+def application(collection: Collection, access: Access, workload: Workload | None = None) -> ASGIApp:
     """Return the search page and the API of one collection."""
     app = FastAPI(
         title="saidwhen",
@@ -39,9 +41,11 @@ def application(collection: Collection, access: Access) -> ASGIApp:
         redoc_url=None,
         redirect_slashes=False,
     )
-    listing = Listing(collection)
-    app.state.collection, app.state.listing = collection, listing
-    app.include_router(router)
+    app.state.collection, app.state.edit = collection, access.edit
+    for routes in (search_routes, recording_routes, cut_routes, verdict_routes):
+        app.include_router(
+            routes.router, prefix="/api", responses={"default": {"model": Problem, "description": "What went wrong"}}
+        )
     for kind in (SaidwhenError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _failure)
     page = (STATIC / "index.html").read_bytes()
@@ -51,7 +55,7 @@ def application(collection: Collection, access: Access) -> ASGIApp:
     def home() -> Response:
         origins = []
         with suppress(SaidwhenError):  # The page itself will say what is wrong with the store.
-            origins = listing.audio_origins()
+            origins = collection.store.read(audio_sites)
         return HTMLResponse(page, headers={"Content-Security-Policy": content_policy(origins)})
 
     @app.get("/static/{name}", include_in_schema=False)
@@ -60,10 +64,12 @@ def application(collection: Collection, access: Access) -> ASGIApp:
             raise HTTPException(404)
         return Response(files[name].read_bytes(), media_type=_STATIC_TYPES[files[name].suffix])
 
-    return Guard(app, access, page)
+    return Guard(Supervisor(app, workload or Workload()), access, page)
 
 
 def _failure(request: Request, error: Exception) -> Response:
+    if isinstance(error, BusyError):
+        return refusal(503, str(error), {"Retry-After": str(RETRY_AFTER)})
     if isinstance(error, SaidwhenError):
         return refusal(next((status for kind, status in _STATUSES if isinstance(error, kind)), 503), str(error))
     if isinstance(error, RequestValidationError):

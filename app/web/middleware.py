@@ -1,4 +1,4 @@
-"""Stands before every request: checks its host, method and token, and gives every answer its protective headers."""
+"""Stands before every request: checks its host, method, origin and token, and gives each answer protective headers."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ _HEADERS = {
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cache-Control": "private, no-cache",
 }
+#: What may be posted where. The first only reads a list of queries; the others write.
+_POSTS = {"/api/queries": "application/octet-stream", "/api/alias": "application/json", "/api/mark": "application/json"}
 
 
 def refusal(status: int, message: str, headers: dict[str, str] | None = None) -> Response:
@@ -58,8 +60,8 @@ class Guard:
         path = request.scope["path"]
         if not self._access.knows_host(request.headers.get("host", "")):
             return refusal(400, "this server does not answer to that host name: start it with --allow-host NAME")
-        if request.method not in ("GET", "HEAD"):
-            return refusal(405, "this server is read-only", {"Allow": "GET, HEAD"})
+        if request.method not in ("GET", "HEAD") and (refused := self._refuse_post(request)):
+            return refused
         if self._access.token is None or path == "/api/health" or path.startswith("/static/"):
             return None
         offered = self._access.is_token(request.query_params.get("token", ""))
@@ -71,6 +73,28 @@ class Guard:
         if path == "/":
             return Response(self._page, 401, challenge, "text/html")
         return refusal(401, "this server needs its token: send the header 'Authorization: Bearer TOKEN'", challenge)
+
+    def _refuse_post(self, request: Request) -> Response | None:
+        """Let through only what a program, or this server's own page, can have sent.
+
+        Another site can make a browser post a form or plain text. For any other type the browser first asks with
+        OPTIONS, which is refused here. It also says which site a request comes from, and a page cannot change that.
+        """
+        path, headers = request.scope["path"], request.headers
+        if request.method != "POST" or path not in _POSTS or (path != "/api/queries" and not self._access.edit):
+            advice = ": start it with --edit to store verdicts" if path in _POSTS and request.method == "POST" else ""
+            state = "takes no such request" if self._access.edit else f"is read-only{advice}"
+            return refusal(405, f"this server {state}", {"Allow": "GET, HEAD"})
+        site, origin = headers.get("sec-fetch-site"), headers.get("origin")
+        if site is not None:
+            is_own = site == "same-origin"
+        else:
+            is_own = origin is None or origin.lower().partition("://")[2] == headers["host"].lower()
+        if not is_own:
+            return refusal(403, "this server takes no posts from other sites")
+        if headers.get("content-type", "").partition(";")[0].strip().lower() != _POSTS[path]:
+            return refusal(415, f"send this with the header 'Content-Type: {_POSTS[path]}'")
+        return None
 
     def _is_known(self, request: Request) -> bool:
         scheme, _, token = request.headers.get("authorization", "").partition(" ")

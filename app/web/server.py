@@ -20,7 +20,13 @@ class Server:
     """A server that already listens at `url`, which holds the token if one was made up. `run` starts answering."""
 
     def __init__(
-        self, collection: Collection, host: str, port: int, token: str | None, allow_host: Iterable[str]
+        self,
+        collection: Collection,
+        host: str,
+        port: int,
+        token: str | None,
+        allow_host: Iterable[str],
+        edit: bool = False,
     ) -> None:
         if not (importlib.util.find_spec("fastapi") and importlib.util.find_spec("uvicorn")):
             raise MissingExtraError("the search page", "web")
@@ -28,17 +34,20 @@ class Server:
 
         from saidwhen.web.access import Access
         from saidwhen.web.application import application
+        from saidwhen.web.workload import Workload
 
         host = host.strip("[]")
-        access = Access.for_server(host, token, allow_host)
+        access = Access.for_server(host, token, allow_host, edit)
         collection.store.read(lambda snapshot: snapshot.totals)  # A store that cannot be read should fail now.
+        self.workload = Workload()
         settings = uvicorn.Config(
-            application(collection, access),
+            application(collection, access, self.workload),
             ws="none",
             lifespan="off",
             log_config=None,
             access_log=False,
             server_header=False,
+            h11_max_incomplete_event_size=2**18,  # A watch-list travels in the address.
             timeout_graceful_shutdown=2,
         )
         self._uvicorn = uvicorn.Server(settings)
@@ -66,12 +75,14 @@ def serve(
     token: str | None = None,
     allow_host: Iterable[str] = (),
     ready: Callable[[str], None] | None = None,
+    edit: bool = False,
 ) -> None:
     """Serve until interrupted. `ready` is given the address to open; port 0 takes any that is free.
 
     Beyond loopback, or with `allow_host`, every request needs `token`. If there is none, one is made up for `ready`.
+    With `edit`, visitors may store aliases and marks; otherwise the server only reads.
     """
-    server = Server(collection, host, port, token, [allow_host] if isinstance(allow_host, str) else allow_host)
+    server = Server(collection, host, port, token, [allow_host] if isinstance(allow_host, str) else allow_host, edit)
     if ready is not None:
         ready(server.url)
     server.run()

@@ -3,6 +3,10 @@
 import threading
 from contextlib import contextmanager
 
+from starlette.testclient import TestClient
+
+from saidwhen.web.access import Access
+from saidwhen.web.application import application
 from saidwhen.web.server import Server
 from tests.support.audio import rising_tones, write_wav
 
@@ -26,14 +30,24 @@ def fill(index, folder):
     return audio
 
 
+def client_of(index, edit=False):
+    """Return a client of the application in this process: nothing listens."""
+    return TestClient(application(index._collection, Access(edit=edit)), "http://localhost")
+
+
 @contextmanager
-def serving(index, token=None, allow_host=()):
+def serving(index, token=None, allow_host=(), edit=False):
     """Yield the address of a server on a free port of loopback."""
-    server = Server(index._collection, "127.0.0.1", 0, token, allow_host)
+    with running(Server(index._collection, "127.0.0.1", 0, token, allow_host, edit)) as server:
+        yield server.url
+
+
+@contextmanager
+def running(server):
     thread = threading.Thread(target=server.run)
     thread.start()
     try:
-        yield server.url
+        yield server
     finally:
         server.stop()
         thread.join()

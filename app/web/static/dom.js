@@ -39,10 +39,38 @@ export function problem(title, error, retry) {
 }
 
 let fading;
-export function toast(text) {
-  byId("toast").textContent = text;
+/** Say something for a moment, perhaps with a way to undo it. */
+export function toast(text, undo) {
+  const clear = () => fill(byId("toast"));
+  fill(byId("toast"), text, undo && el("button", { onclick: () => (clear(), undo()) }, "Undo"));
   clearTimeout(fading);
-  fading = setTimeout(() => fill(byId("toast")), 4000);
+  fading = setTimeout(clear, (undo ? 8000 : 3000) + 40 * text.length);
+}
+
+export const option = (value, label = value) => el("option", { value }, label);
+
+/** Make a list to choose from, whose options are values or pairs of a value and a label. */
+export function choice(label, options, value, onchoose) {
+  const onchange = (event) => onchoose(event.target.value);
+  const nodes = options.map((one) => option(...[one].flat()));
+  return Object.assign(el("select", { "aria-label": label, "data-focus": label, onchange }, nodes), { value });
+}
+
+/** Show the server's notices, which are plain sentences. */
+export const remarks = (notices) => notices.map((text) => el("p.remark", { role: "note" }, text[0].toUpperCase() + text.slice(1)));
+
+export function showDialog(title, ...children) {
+  const dialog = byId("task");
+  const close = iconButton("close", "Close", () => dialog.close());
+  fill(dialog, el("div.bar", {}, el("h2", { id: "task-title" }, title), close), children).showModal();
+  return dialog;
+}
+
+/** Hand the browser a file that was fetched. */
+export async function saveResponse(response, name) {
+  const href = URL.createObjectURL(await response.blob());
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export async function copyLink(url) {

@@ -1,13 +1,13 @@
 // What the page shows before a search: the recordings, or what to do when there are none.
 
-import { el, icon, notice } from "./dom.js";
+import { el, icon, notice, remarks } from "./dom.js";
 import { clock, counted, duration } from "./format.js";
-import { go, link } from "./state.js";
+import { pager } from "./pager.js";
+import { link } from "./state.js";
 
 const command = (text) => el("pre", {}, text);
 
-export function homeView(info, { recordings, total }) {
-  const more = () => go({ limit: recordings.length * 3 }, { replace: true });
+export function homeView(info, { recordings, total, notices }, offset) {
   return [
     el(
       "div.welcome",
@@ -17,16 +17,20 @@ export function homeView(info, { recordings, total }) {
       info.examples.length > 0 && el("p.examples", {}, info.examples.map((q) => link("a.button.chip", { q }, {}, q))),
       info.examples.length > 0 && el("p", {}, el("small", {}, "The demo's voices are synthetic.")),
     ),
+    remarks(notices),
     el("h2.apart", {}, counted(total, "recording"), total < info.recordings && el("span", {}, `of ${info.recordings}`)),
     total > 0 && el("ul.recordings.card", {}, recordings.map(recordingRow)),
-    total > recordings.length && el("p.more", {}, el("button", { onclick: more }, "Show more")),
+    pager(recordings.length, total > offset + recordings.length),
   ];
 }
 
-function recordingRow({ recording, seconds, meta, audio }) {
-  const facts = Object.entries(meta).slice(0, 4).map(([key, value]) => el("bdi", { title: key }, value));
-  const parts = [icon("text"), el("b", { dir: "auto" }, recording), el("span.facts", {}, facts, !audio && el("span", {}, "no audio"))];
-  return el("li", {}, link("a", { recording, t: "" }, {}, parts, el("span.length", {}, clock(seconds))));
+function recordingRow({ recording, title, seconds, meta, audio }) {
+  const facts = Object.entries(meta)
+    .filter(([key, value]) => value !== title && key !== "url" && value.length <= 60)
+    .slice(0, 4)
+    .map(([key, value]) => el("bdi", { title: key }, isNaN(value) ? value : `${key} ${value}`));
+  const parts = [icon("text"), el("b", { dir: "auto" }, title ?? recording), el("span.facts", {}, title && el("bdi", {}, recording), facts, !audio && el("span", {}, "no audio"))];
+  return el("li", {}, link("a", { recording, t: "", transcript: null }, {}, parts, el("span.length", {}, clock(seconds))));
 }
 
 export const emptyView = ({ index }) =>

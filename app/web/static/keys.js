@@ -5,7 +5,7 @@ import { toggle } from "./player.js";
 import { closeTranscript } from "./transcript.js";
 
 function step(by) {
-  const stops = [...document.querySelectorAll(".hit .start, .recordings a")];
+  const stops = [...document.querySelectorAll(".hit .start, .recordings a")].filter((stop) => !stop.closest("details:not([open])"));
   const next = stops.findIndex((stop) => stop.closest("li").contains(document.activeElement)) + by;
   (next < 0 ? byId("query") : stops[Math.min(next, stops.length - 1)])?.focus();
 }
@@ -22,8 +22,8 @@ const SHORTCUTS = {
 };
 
 addEventListener("keydown", (event) => {
-  if (event.defaultPrevented || event.isComposing || event.ctrlKey || event.metaKey || event.altKey || byId("help").open) return;
-  const typing = event.target.matches("input, select") && !(event.target.id === "query" && event.key === "ArrowDown");
+  if (event.defaultPrevented || event.isComposing || event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
+  const typing = event.target.matches("input, select, textarea") && !(event.target.id === "query" && event.key === "ArrowDown");
   if (event.key === "Escape" && !byId("transcript").hidden) closeTranscript();
   else if (!typing && event.key in SHORTCUTS) SHORTCUTS[event.key]();
   else return;

@@ -3,28 +3,37 @@
 import { encode } from "./api.js";
 import { el, plainClick } from "./dom.js";
 
+const TEXTS = ["q", "view", "method", "min_score", "sort", "reverse", "limit", "offset", "recording", "t"];
+const LISTS = ["where", "heard", "include", "exclude", "by", "list"];
+
 export function current() {
   const address = new URLSearchParams(location.search);
-  const text = (key) => address.get(key) ?? "";
   return {
-    q: text("q"),
-    method: text("method"),
-    min_score: text("min_score"),
-    where: address.getAll("where"),
-    limit: text("limit"),
-    recording: text("recording"),
-    t: text("t"),
+    ...Object.fromEntries(TEXTS.map((key) => [key, address.get(key) ?? ""])),
+    transcript: address.get("transcript"),
+    ...Object.fromEntries(LISTS.map((key) => [key, address.getAll(key)])),
   };
 }
 
-/** The part of the state that decides the hits. */
-export const searchOf = ({ q, method, min_score, where, limit }) => ({ q, method, min_score, where, limit });
+/** The API's parameters for which hits there are, in whatever order: those of the query, or else of the watch-list. */
+export function searchOf({ q, list, method, min_score, where, heard, include, exclude }) {
+  return { q: q ? [q] : list, method, min_score, where, heard, include, exclude };
+}
 
-export const momentOf = (hit) => ({ recording: hit.recording, t: hit.start.toFixed(2) });
+export const momentOf = (hit) => ({
+  recording: hit.recording,
+  t: hit.start.toFixed(2),
+  transcript: Object.keys(hit.transcripts ?? {}).length > 1 || hit.transcript ? hit.transcript : null,
+});
 
+/** Other hits start from their first page, and another query forgets what was chosen of the last one's spellings. */
 export function addressOf(changes) {
+  const state = current();
+  const isNew = ("q" in changes && changes.q !== state.q) || "list" in changes;
+  const next = { ...state, ...(isNew && { heard: [], include: [], exclude: [] }), ...changes };
+  const listed = (one) => encode({ ...searchOf(one), view: one.view, sort: one.sort, reverse: one.reverse });
   const address = new URL(location.pathname, location.href);
-  address.search = encode({ ...current(), ...changes });
+  address.search = encode({ ...next, ...(listed(next) !== listed(state) && { limit: "", offset: "" }) });
   return address.href;
 }
 
@@ -32,6 +41,15 @@ export function go(changes, { replace = false } = {}) {
   const address = addressOf(changes);
   history[replace || address === location.href ? "replaceState" : "pushState"](null, "", address);
   dispatchEvent(new Event("statechange"));
+}
+
+/** Draw the same view again, since what it shows has changed on the server. */
+export const refresh = () => dispatchEvent(new Event("refresh"));
+
+/** Narrow the search by some filters, which take the place of any on their key. */
+export function narrowed(filters) {
+  const keyOf = (filter) => filter.split(/[<>=!]/)[0].trim().toLowerCase();
+  return { where: [...current().where.filter((filter) => keyOf(filter) !== keyOf(filters[0])), ...filters] };
 }
 
 /** A real link to another state, which a plain click follows without loading the page again. */

@@ -1,8 +1,9 @@
 // A few minutes of one recording's best path, with what else the recogniser considered for each word.
 
 import { get } from "./api.js";
-import { byId, copyLink, el, fill, icon, iconButton, problem } from "./dom.js";
-import { clock, percent } from "./format.js";
+import { byId, choice, copyLink, el, fill, icon, iconButton, problem, toast } from "./dom.js";
+import { offerTranscript } from "./downloads.js";
+import { clock, nameOf, percent, transcriptName } from "./format.js";
 import { play } from "./player.js";
 import { addressOf, go } from "./state.js";
 
@@ -17,10 +18,10 @@ let loading = null;
 let opener = null;
 let selected = null;
 
-export const closeTranscript = () => go({ recording: "", t: "" });
+export const closeTranscript = () => go({ recording: "", t: "", transcript: null });
 
-/** Show a recording at some time, with any hits marked, or close the panel if there is no recording. */
-export async function showTranscript({ recording, t }, hits) {
+/** Show a recording at some time, or close the panel if there is none. `marksOf` fetches a recording's hits. */
+export async function showTranscript({ recording, t, transcript }, marksOf) {
   loading?.abort();
   const opening = panel.hidden;
   panel.hidden = !recording;
@@ -29,24 +30,36 @@ export async function showTranscript({ recording, t }, hits) {
   if (opening) opener = document.activeElement;
   const time = Math.max(Number(t) || 0, 0);
   const { signal } = (loading = new AbortController());
-  if (opening || shown?.recording.recording !== recording || time < shown.start || time >= shown.end) {
+  const isSame = shown?.recording.recording === recording && shown.transcript === (transcript ?? shown.recording.transcripts[0]);
+  if (opening || !isSame || time < shown.start || time >= shown.end) {
     shown = null;
     fill(panel, heading(recording), el("p.waiting", {}, "Loading…"));
     const start = Math.max(Math.floor(time - WINDOW / 3), 0);
     try {
-      shown = await get("transcript", { recording, start, end: start + WINDOW }, signal);
+      shown = await get("transcript", { recording, transcript, start, end: start + WINDOW }, signal);
     } catch (error) {
       if (!signal.aborted) fill(panel, heading(recording), problem("The transcript cannot be shown", error));
       return;
     }
   }
   const takeFocus = opening || document.activeElement === document.body || panel.contains(document.activeElement);
-  draw(hits.filter((hit) => hit.recording === recording));
+  draw();
   const target = [...words.keys()].find((node) => words.get(node).end > time + 0.05) ?? [...words.keys()].at(-1);
   if (target) select(target);
   const text = panel.querySelector(".text");
   if (target) text.scrollTop = target.offsetTop - text.clientHeight / 3;
   if (takeFocus) (target ?? panel).focus({ preventScroll: true });
+  const marks = await marksOf(recording, signal).catch((error) => void (signal.aborted || toast(`The hits cannot be marked: ${error.message}`)));
+  if (marks && !signal.aborted) markHits(marks);
+}
+
+function markHits(all) {
+  const marks = all.filter((mark) => mark.end >= shown.start && mark.start <= shown.end);
+  for (const [node, word] of words) {
+    const middle = (word.start + word.end) / 2;
+    const here = marks.filter((mark) => mark.channel === word.channel && mark.start <= middle && middle <= mark.end);
+    if (here.length) node.classList.add("found", here.some((mark) => mark.accepted) ? "sure" : "unsure");
+  }
 }
 
 /** On a narrow screen the panel lies over the page, which must then be out of the keyboard's reach. */
@@ -55,19 +68,28 @@ function coverPage() {
 }
 
 function heading(name) {
-  const here = () => addressOf(selected?.isConnected ? { t: words.get(selected).start.toFixed(2) } : {});
-  const share = iconButton("link", "Copy a link to this word", () => copyLink(here()));
-  return el("div.bar", {}, el("h2", { dir: "auto" }, name), share, iconButton("close", "Close the transcript", closeTranscript));
+  const here = () => (selected?.isConnected ? { t: words.get(selected).start.toFixed(2) } : {});
+  const names = shown?.recording.transcripts ?? [];
+  const turn = (transcript) => go({ ...here(), transcript }, { replace: true });
+  return el(
+    "div.bar",
+    {},
+    el("h2", { dir: "auto" }, name),
+    names.length > 1 && choice("Transcript", names.map((one) => [one, transcriptName(one)]), shown.transcript, turn),
+    shown && iconButton("save", "Download the transcript", () => offerTranscript(shown)),
+    iconButton("link", "Copy a link to this word", () => copyLink(addressOf(here()))),
+    iconButton("close", "Close the transcript", closeTranscript),
+  );
 }
 
-function draw(hits) {
+function draw() {
   const { recording, start, end } = shown;
   words = new Map();
   const turn = (label, t) => el("p.more", {}, el("button", { onclick: () => go({ t }, { replace: true }) }, label));
   const paragraphs = inParagraphs(shown.words).map((run) => {
     const { start, speaker, channel } = run[0];
     const who = [speaker, recording.channels.length > 1 && `channel ${channel}`].filter(Boolean).join(", ");
-    const nodes = run.flatMap((word) => [wordNode(word, hits), " "]);
+    const nodes = run.flatMap((word) => [wordNode(word), " "]);
     return el("div.paragraph", {}, el("span.when", {}, clock(start)), el("p", { dir: "auto" }, who && el("b", {}, who), nodes));
   });
   const text = el(
@@ -77,7 +99,7 @@ function draw(hits) {
     paragraphs.length ? paragraphs : el("p.waiting", {}, `Nothing was said from ${clock(start)} to ${clock(end)}.`),
     end < recording.seconds && turn("Later", end),
   );
-  fill(panel, heading(recording.recording), text, el("div.alternatives", { "aria-live": "polite" }));
+  fill(panel, heading(nameOf(recording)), text, el("div.alternatives", { "aria-live": "polite" }));
 }
 
 const longestPause = (words) => (words < 20 ? 1.5 : words < 60 ? 0.5 : words < 120 ? 0.15 : -Infinity);
@@ -99,11 +121,8 @@ function inParagraphs(all) {
   return runs;
 }
 
-function wordNode(word, hits) {
-  const middle = (word.start + word.end) / 2;
-  const hit = hits.find((hit) => hit.channel === word.channel && hit.start <= middle && middle <= hit.end);
+function wordNode(word) {
   const node = el("span.word", { role: "button", tabindex: -1 }, word.text);
-  if (hit) node.classList.add("found", hit.accepted ? "sure" : "unsure");
   if ((word.confidence ?? 1) < DOUBT) node.classList.add("doubtful");
   words.set(node, word);
   return node;
@@ -116,13 +135,13 @@ function select(node) {
   node.classList.add("selected");
   node.setAttribute("tabindex", 0);
   const word = words.get(node);
-  const choice = ({ text, confidence }) =>
+  const reading = ({ text, confidence }) =>
     el("li", { style: { "--share": confidence ?? 0 } }, el("bdi", {}, text), confidence != null && el("span", {}, percent(confidence)));
   const start = shown.recording.audio && el("button.quiet", { onclick: () => listen(node) }, icon("play"), "Play");
   fill(
     panel.querySelector(".alternatives"),
     el("div.bar", {}, el("h3", {}, `At ${clock(word.start)} the recogniser ${word.alternatives.length ? "considered" : "heard"}`), start),
-    el("ul", {}, [word, ...word.alternatives].map(choice)),
+    el("ul", {}, [word, ...word.alternatives].map(reading)),
   );
 }
 

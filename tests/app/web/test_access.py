@@ -63,6 +63,39 @@ def test_it_is_read_only(connect, method):
     assert connect(Access()).request(method, "/api/search?q=refund").status_code == 405
 
 
+ALIAS = {"term": "rebate", "heard": ["refund"]}
+OWN = {"Origin": "http://localhost", "Sec-Fetch-Site": "same-origin"}
+
+
+@pytest.mark.parametrize(
+    ("edit", "headers", "status"),
+    [
+        (False, OWN, 405),
+        (True, {"Origin": "http://other.test", "Sec-Fetch-Site": "cross-site"}, 403),
+        (True, {"Origin": "http://localhost:9", "Sec-Fetch-Site": "same-site"}, 403),
+        *((True, {"Origin": origin}, 403) for origin in ("http://other.test", "http://localhost:9", "null")),
+        *((True, OWN | {"Content-Type": kind}, 415) for kind in ("text/plain", "multipart/form-data", "")),
+        (True, {"Host": "other.test", "Origin": "http://other.test", "Sec-Fetch-Site": "same-origin"}, 400),
+    ],
+)
+def test_no_verdict_is_taken_unasked_or_from_another_site(connect, edit, headers, status):
+    client = connect(Access(edit=edit))
+    mark = {"term": "refund", "recording": "call", "time": 2.6}
+    for path, change in [("/api/alias", ALIAS), ("/api/mark", mark)]:
+        assert client.post(path, json=change, headers=headers).status_code == status
+    assert client.get("/api/verdicts").json()["verdicts"] == []
+
+
+def test_an_editing_server_takes_verdicts_from_its_page_and_from_programs_with_the_token(connect):
+    client = connect(Access(TOKEN, edit=True))
+    assert client.options("/api/alias").status_code == 405
+    assert client.post("/api/alias", json=ALIAS, headers=OWN).status_code == 401
+    client.headers["Authorization"] = f"Bearer {TOKEN}"
+    for headers in (OWN, {"Origin": "http://localhost"}, {}):
+        assert client.post("/api/alias", json=ALIAS, headers=headers).status_code == 200
+        assert client.post("/api/alias", json=ALIAS | {"remove": True}, headers=headers).status_code == 200
+
+
 def test_everything_but_health_and_static_files_needs_the_token(connect):
     client = connect(Access(TOKEN))
     for header, status in [("", 401), ("Bearer wrong-horse", 401), (f"Bearer {TOKEN}", 200)]:

@@ -5,20 +5,15 @@ import re
 import select
 import socket
 from dataclasses import asdict
+from urllib.parse import unquote
 
 import pytest
-from starlette.testclient import TestClient
 
 import saidwhen
-from saidwhen.web.access import Access
-from saidwhen.web.application import application
-from tests.support.audio import read_wav, second_of
+from saidwhen.audio.excerpts import excerpt
+from tests.support.audio import COLOURS, read_video, read_wav, second_of, write_video
 from tests.support.shared import ROOT
-from tests.support.web import fill, words
-
-
-def client_of(index):
-    return TestClient(application(index._collection, Access()), "http://localhost")
+from tests.support.web import client_of, fill, words
 
 
 @pytest.fixture
@@ -121,6 +116,65 @@ def test_a_clip_is_the_part_asked_for(local):
     assert (len(samples), second_of(samples, rate)) == (rate, 7)
 
 
+def test_a_video_is_marked_as_one_and_a_clip_of_it_has_the_picture(local, tmp_path):
+    local.load_words("film", words("action"), audio=write_video(tmp_path / "film.avi", codecs=("mpeg4", "mp2")))
+    api = client_of(local)
+    assert [one["video"] for one in api.get("/api/recordings").json()["recordings"]] == [False, True, False]
+    frames = read_video(io.BytesIO(api.get("/api/clip?recording=film&start=4.2&end=4.6&format=mp4").content))
+    assert (len(frames), frames[0][1][40, 60].tolist()) == (10, pytest.approx(COLOURS[4], abs=20))
+
+
+def test_a_supercut_says_what_it_left_out_and_never_where_files_lie(local, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        local.load_words("far", words("refund"), audio=f"http://127.0.0.1:{other.getsockname()[1]}/far.mp3")
+        api = client_of(local)
+        sound = api.get("/api/supercut?q=refund&method=best&sort=time&padding=0")
+        assert select.select([other], [], [], 0)[0] == []
+    (tmp_path / "got.mp3").write_bytes(sound.content)
+    assert [second_of(*excerpt(str(tmp_path / "got.mp3"), at, at + 0.3)) for at in (0, 0.9)] == [2, 7]
+    assert unquote(sound.headers["saidwhen-left-out"]).startswith("2 of 4 hits cannot be cut")
+    for form in ("xml", "otio", "edl"):
+        text = api.get(f"/api/supercut?q=refund&method=best&format={form}").text
+        assert ("call.wav" in text, tmp_path.name in text) == (True, False)
+    (tmp_path / "call.wav").unlink()
+    assert tmp_path.name not in api.get("/api/supercut?q=refund&method=best").json()["error"]
+
+
+def test_each_transcript_is_read_and_downloaded_by_itself(api, index):
+    index.load_words("memo", words("the refunds police has changed"), transcript="vendor")
+    index.alias("Policy", "police")
+    first, second = (api.get(f"/api/transcript?recording=memo{more}").json() for more in ("", "&transcript=vendor"))
+    assert [" ".join(word["text"] for word in each["words"][1:3]) for each in (first, second)] == [
+        "refund policy",
+        "refunds police",
+    ]
+    assert (first["transcript"], first["recording"]["transcripts"]) == ("", ["", "vendor"])
+    assert api.get("/api/transcript?recording=memo&transcript=").json() == first
+    file = api.get("/api/subtitles?recording=memo&transcript=vendor&format=vtt&aliases=true")
+    assert file.text.endswith("the refunds Policy has changed\n")
+    assert file.headers["content-disposition"].endswith("memo-vendor.vtt")
+
+
+def test_the_page_and_its_lists_read_only_the_recordings_that_they_show(index, tmp_path, monkeypatch):
+    (tmp_path / "many.ctm").write_text("".join(f"r{at:02} 1 0 1 {'filler' if at else 'needle'}\n" for at in range(40)))
+    index.load(tmp_path / "many.ctm", meta={"team": "sales"})
+    snapshot, sizes = index._collection.store.read(type), []
+    fetch = snapshot.pieces
+
+    def counted(*arguments, **options):
+        sizes.append(len(pieces := fetch(*arguments, **options)))
+        return pieces
+
+    monkeypatch.setattr(snapshot, "pieces", counted)
+    api = client_of(index)
+    assert api.get("/").status_code == 200
+    assert api.get("/api/info").json()["recordings"] == 40
+    listed = api.get("/api/recordings?where=team=sales&limit=3&offset=30").json()
+    assert ([one["recording"] for one in listed["recordings"]], listed["total"]) == (["r30", "r31", "r32"], 40)
+    assert api.get("/api/search?q=needle&method=best&where=team=sales&overview=true").json()["total"] == 1
+    assert max(sizes) == 3
+
+
 def test_exports_hold_every_hit_and_no_formula(local):
     local.load_words("=1+1", words("refund " + "yes no maybe refund okay " * 30))
     api = client_of(local)
@@ -141,6 +195,16 @@ def test_exports_hold_every_hit_and_no_formula(local):
         ("search?q=refund&limit=-1", 400, "limit"),
         ("search?q=refund&min_score=nan", 400, "min_score"),
         ("search?q=refund&where=colour=red", 400, "no recording has the key"),
+        ("search?q=refund&offset=-1", 400, "offset"),
+        ("search?q=refund&sort=colour", 400, "cannot be sorted by 'colour'"),
+        ("search?q=refund&q=(order", 400, "in the query '(order'"),
+        ("search?q=&q=", 400, "no queries"),
+        pytest.param("search?q=" + "a" * 2001, 400, "at most", id="long"),
+        ("count?q=refund&by=colour", 400, "no recording has the key"),
+        ("rank?q=refund&model=magic", 400, "magic"),
+        ("subtitles?recording=call&transcript=other", 404, "no transcript 'other'"),
+        ("supercut?q=zebra&method=best", 404, "nothing to cut"),
+        ("supercut?q=policy&method=best", 404, "'memo': no audio is linked"),
         ("export?q=refund&format=xls", 400, "format"),
         ("transcript?recording=none", 404, "no recording 'none'"),
         ("transcript?recording=call&start=nan", 400, "start"),
@@ -157,7 +221,10 @@ def test_a_wrong_request_gets_its_cause(local, path, status, cause):
 
 def test_the_manual_names_every_route_and_parameter(local):
     manual = (ROOT / "docs" / "web.md").read_text()
+    shared = manual.partition("The parameters of a search")[2].partition("| route |")[0]
     for path, methods in client_of(local).get("/api/openapi.json").json()["paths"].items():
         (row,) = [line for line in manual.splitlines() if line.startswith(f"| `{path}`")]
-        assert all(f"`{parameter['name']}`" in row for parameter in methods["get"].get("parameters", []))
-        assert methods["get"]["description"]
+        (route,) = methods.values()
+        known = row + (shared if "those of a search" in row else "")
+        assert [each["name"] for each in route.get("parameters", []) if f"`{each['name']}`" not in known] == [], path
+        assert route["description"]

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import saidwhen
-from tests.support.audio import DEMO, encode, rising_tones
+from tests.support.audio import DEMO, encode, rising_tones, write_video, write_wav
 from tests.support.web import MARKUP, fill, serving, words
 
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
@@ -43,8 +43,24 @@ def site(tmp_path_factory):
         index.load_words("gone", words("vanished"), audio=gone)
         os.remove(gone)
         index.load_words("x" * 150, words("we agreed so " * 70))
+        index.load_words("film", words("lights camera action"), audio=write_video(folder / "film.mp4"))
+        tape = write_video(folder / "tape.avi", codecs=("mpeg4", "mp2"))
+        index.load_words("tape", words("please be kind rewind"), audio=tape)
         with serving(index) as url:
             yield url
+
+
+@pytest.fixture
+def dated(tmp_path):
+    """Two calls in which "Monro" is only ever misheard. The first has audio and a second transcript."""
+    with saidwhen.Index(tmp_path / "dated.db") as index:
+        audio = write_wav(tmp_path / "a.wav", rising_tones(12))
+        about = {"company": "Société", "date": "2024-01-15", "url": "https://example.org/a"}
+        index.load_words("a", words("our margin grew at monroe this year and margin held"), audio=audio, meta=about)
+        index.load_words("a", words("our margin grew at munro this year and margin held"), transcript="vendor")
+        about = {"company": "Zagg", "date": "2024-12-02"}
+        index.load_words("b", words("monroe cut its margin and munro paid the tariff"), meta=about)
+        yield index
 
 
 @pytest.fixture
@@ -71,7 +87,7 @@ def visit(browser):
 def started_at(page, action):
     """Do something, and return the time from which the audio then really plays."""
     page.evaluate("""() => {
-        const audio = document.querySelector("audio");
+        const audio = document.querySelector("video");
         window.started = new Promise((resolve, reject) => {
             setTimeout(() => reject(new Error("nothing was played")), 30000);
             let earliest = Infinity;
@@ -83,6 +99,13 @@ def started_at(page, action):
     }""")
     action()
     return page.evaluate("window.started")
+
+
+def saved(page, control):
+    """Click, and return the name and the content of the download."""
+    with page.expect_download() as download:
+        control.click()
+    return download.value.suggested_filename, download.value.path().read_bytes()
 
 
 def fits(page):
@@ -153,12 +176,14 @@ def test_filters_live_in_the_address_which_can_be_shared(visit, site):
 
 def test_hits_and_clips_can_be_saved(visit, site):
     page = visit(site + CALL)
-    with page.expect_download() as table:
-        page.get_by_role("link", name="CSV").click()
-    assert (table.value.suggested_filename, len(table.value.path().read_text().splitlines())) == ("refund.csv", 3)
-    with page.expect_download() as clip:
-        page.get_by_role("button", name="Save this clip").first.click()
-    assert clip.value.path().read_bytes().startswith(b"RIFF")
+    assert saved(page, page.get_by_role("button", name="Save this clip").first)[1].startswith(b"RIFF")
+    page.get_by_role("button", name="Export").click()
+    name, table = saved(page, page.get_by_role("link", name="CSV"))
+    assert (name, len(table.splitlines())) == ("refund.csv", 3)
+    page.goto(f"{site}?q=refund&method=best")
+    page.get_by_role("button", name="Export").click()
+    assert saved(page, page.get_by_role("button", name="MP3"))[1].startswith(b"ID3")
+    expect(page.get_by_role("dialog")).to_contain_text("Saved, but 1 of 3 hits cannot be cut")
 
 
 def test_markup_in_names_words_and_queries_shows_as_text(visit, site):
@@ -195,7 +220,7 @@ def test_a_phone_fits_everything_and_plays_with_a_tap(visit, site):
 def test_audio_that_a_browser_cannot_play_is_decoded_and_lost_audio_is_explained(visit, site):
     page = visit(f"{site}?q=relic&method=best")
     started_at(page, page.locator(".hit .start").click)
-    assert "api/clip?recording=old&start=1.5&" in page.locator("audio").get_attribute("src")
+    assert "api/clip?recording=old&start=1.5&" in page.locator("video").get_attribute("src")
     page.goto(f"{site}?q=vanished&method=best")
     page.locator(".hit .start").click()
     expect(page.locator("#toast")).to_contain_text("is gone")
@@ -218,3 +243,153 @@ def test_a_token_an_empty_collection_and_a_stopped_server_each_have_their_page(v
     page.get_by_role("searchbox").fill("hello")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("The server does not answer")
+
+
+def test_the_total_the_timeline_and_the_transcript_cover_more_than_the_list(visit, site):
+    page = visit(f"{site}?q=agreed&method=best")
+    expect(page.locator("h1")).to_have_text("70 hits in 1 recording")
+    expect(page.locator(".hit")).to_have_count(50)
+    expect(page.locator(".marker")).to_have_count(70)
+    page.locator(".place").first.click()
+    expect(page.locator(".word.found")).to_have_count(70)
+
+
+def test_a_total_that_is_not_exact_says_so_until_all_are_counted(visit, site, monkeypatch):
+    monkeypatch.setattr("saidwhen.query.listing.FIRST_COUNT", 2)
+    monkeypatch.setattr("saidwhen.query.listing.MOST_KEPT", 60)
+    page = visit(f"{site}?q=we+agreed&method=best")
+    expect(page.locator("h1")).to_have_text("At least 60 hits")
+    page.get_by_role("button", name="Count them all").click()
+    expect(page.locator("h1")).to_have_text("70 hits in 1 recording")
+
+
+@pytest.mark.parametrize("query", ["action", "rewind"], ids=["as it is", "converted"])
+def test_a_video_shows_its_picture_and_sound_alone_shows_none(visit, site, query):
+    page = visit(f"{site}?q={query}&method=best")
+    started_at(page, page.locator(".hit .start").click)
+    expect(page.locator("video")).to_be_in_viewport(ratio=1)
+    assert page.locator("video").evaluate("video => video.getVideoPlaybackQuality().totalVideoFrames") > 0
+    page.get_by_role("searchbox").fill("second refund")
+    page.get_by_role("searchbox").press("Enter")
+    started_at(page, page.get_by_role("button", name="Play call").click)
+    expect(page.locator("video")).to_be_hidden()
+
+
+def test_a_spelling_is_played_included_and_left_out_with_nothing_stored(visit, dated):
+    with serving(dated) as url:
+        page = visit(f"{url}?q=Monro&where=transcript%3D")
+        expect(page.locator(".spelling").first).to_have_text("monroe (2)")
+        assert started_at(page, page.get_by_role("button", name="Play “monroe”").click) == pytest.approx(1, abs=0.1)
+        page.get_by_role("button", name="Include “monroe”").click()
+        page.get_by_role("button", name="Leave out “munro”").click()
+        expect(page.locator(".spelling.left")).to_have_text("munro (1)")
+        expect(page.locator("#accepted mark")).to_have_text(["monroe", "monroe"])
+        expect(page.locator("mark", has_text="munro")).to_have_count(0)
+        page.get_by_role("button", name="Leave out “munro”").click()
+        expect(page.locator("mark", has_text="munro")).to_have_count(1)
+        expect(page.get_by_role("button", name="This is")).to_have_count(0)
+    assert dated.verdicts() == []
+
+
+@pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_an_editor_stores_aliases_and_marks_and_takes_them_back(visit, dated, device):
+    def stored():
+        return [(each.heard, each.never, each.recording) for each in dated.verdicts()]
+
+    dated.remove("a")
+    with serving(dated, edit=True) as url:
+        page = visit(f"{url}?q=Monro", device)
+        page.get_by_role("button", name="Leave out “munro”").click()
+        expect(page.locator(".spelling.left")).to_have_text("munro")
+        page.get_by_role("button", name="Include “monroe”").click()
+        expect(page.get_by_role("button", name="Include “monroe”")).to_have_attribute("aria-pressed", "true")
+        assert (stored(), fits(page)) == ([("munro", True, None), ("monroe", False, None)], True)
+        page.locator("#accepted").get_by_role("button", name="This is not “Monro”").click()
+        expect(page.locator("#accepted")).to_have_count(0)
+        assert stored()[2] == ("monroe", True, "b")
+        page.get_by_role("button", name="Undo").click()
+        expect(page.locator("#accepted mark")).to_have_text("monroe")
+        page.get_by_role("button", name="Leave out “munro”").click()
+        expect(page.locator(".spelling.left")).to_have_count(0)
+        assert stored() == [("monroe", False, None)]
+
+
+def test_facets_the_chart_and_the_order_narrow_and_sort_the_hits(visit, dated):
+    with serving(dated) as url:
+        page = visit(f"{url}?q=margin")
+        places = page.locator("#accepted .place")
+        page.get_by_label("Order").select_option("Newest first")
+        expect(places).to_have_text(["Zagg0:01", "Société0:04", "Société0:00"])
+        expect(page.locator(".hit a[target]").first).to_have_attribute("href", "https://example.org/a#t=4")
+        expect(page.locator(".chart b")).to_have_text(["2", *"0" * 10, "1"])
+        page.get_by_label("Measure").select_option("rate")
+        rate = dated.count("margin", by="month", method="auto")[0].per_hour
+        expect(page.locator(".chart b").first).to_have_text(f"{rate:,.0f}")
+        page.get_by_role("link", name="2024-12").click()
+        expect(places).to_have_text(["Zagg0:01"])
+        page.go_back()
+        page.get_by_label("Hits by company").get_by_role("link", name="Société 2").click()
+        expect(page.locator("h1")).to_have_text("2 hits in 1 recording")
+        page.goto(f"{url}?q=margin&where=company=zag")
+        expect(page.get_by_role("note")).to_contain_text("the nearest are 'Zagg'")
+
+
+def test_a_hit_says_what_each_transcript_had_and_the_transcript_switches_and_downloads(visit, dated):
+    dated.alias("Monro", "munro")
+    with serving(dated) as url:
+        page = visit(f"{url}?q=Monro&where=recording%3Da")
+        expect(page.locator(".hit").first.locator(".readings a")).to_have_text(["unnamed: monroe", "vendor: munro"])
+        page.get_by_role("link", name="unnamed").first.click()
+        expect(page.locator(".word.selected.found")).to_have_text("monroe")
+        page.get_by_role("combobox", name="Transcript").select_option("vendor")
+        expect(page.locator(".word.selected.found")).to_have_text("munro")
+        page.get_by_role("button", name="Download the transcript").click()
+        page.get_by_role("checkbox").check()
+        name, subtitles = saved(page, page.get_by_role("link", name="SRT"))
+        assert (name, b"at Monro" in subtitles) == ("a-vendor.srt", True)
+
+
+def test_a_watch_list_is_read_from_a_file_searched_and_counted(visit, dated, tmp_path):
+    (tmp_path / "list.csv").write_text("term,owner\nmargin,Ann\ntariff,Bo\nwhistleblower,Ann\n")
+    with serving(dated) as url:
+        page = visit(url)
+        page.get_by_role("button", name="Watch-list").click()
+        page.get_by_label("Terms").fill("margin\n(broken")
+        page.get_by_role("button", name="Search them all").click()
+        expect(page.get_by_role("dialog")).to_contain_text("line 2")
+        page.get_by_label("Read a file").set_input_files(tmp_path / "list.csv")
+        expect(page.get_by_label("Terms")).to_have_value("margin\ntariff\nwhistleblower")
+        page.get_by_role("button", name="Search them all").click()
+        expect(page.locator("h1")).to_have_text("4 hits in 2 recordings for 3 terms")
+        page.get_by_role("link", name="tariff 1").click()
+        expect(page.locator("#accepted mark")).to_have_text(["tariff"])
+        page.get_by_role("link", name="Watch-list of 3 terms").click()
+        page.get_by_role("link", name="Counts").click()
+        page.get_by_label("Second key").select_option("quarter")
+        expect(page.locator("tbody tr").first).to_contain_text("marginSociété2024-Q12")
+        assert b"Zagg, 2024-Q4" in saved(page, page.get_by_role("link", name="CSV"))[1]
+
+
+def test_words_said_apart_lead_to_a_wider_query_and_to_a_ranking(visit, dated):
+    with serving(dated) as url:
+        page = visit(f"{url}?q=tariff+margin")
+        page.get_by_role("link", name="Search for tariff AND margin").click()
+        expect(page.locator("h1")).to_contain_text("2 hits in 1 recording")
+        page.go_back()
+        page.get_by_role("link", name="Recordings most about them").click()
+        expect(page.locator(".ranked h2")).to_have_text(["1. Zagg", "2. Société"])
+
+
+def test_an_unlikely_hit_is_folded_away_and_the_methods_are_not_among_the_filters(visit, dated):
+    dated.load_words("c", [word | {"confidence": 0.0001} for word in words("whistleblower hotline")])
+    with serving(dated) as url:
+        page = visit(f"{url}?q=whistleblower+NEAR/5+hotline")
+        expect(page.locator("#unlikely .score")).to_have_text(re.compile(r"^<?\d%$"))
+        expect(page.locator(".hit")).to_be_hidden()
+        expect(page.locator("#view")).not_to_contain_text("worth a listen")
+        page.get_by_role("button", name="Filters", exact=True).click()
+        expect(page.locator("#method")).to_be_hidden()
+        page.get_by_role("button", name="Help").click()
+        page.get_by_text("Research methods").click()
+        page.locator("#method").select_option("best")
+        expect(page.locator("#chips")).to_contain_text("method: best")
