@@ -22,6 +22,8 @@ def unfound_notice(unfound: Sequence[str], queries: int) -> list[str]:
     """Return a notice that names the queries of a list that have no accepted hit, if there are any."""
     if not unfound:
         return []
+    if len(unfound) == queries:
+        return [f"No hit is accepted for any of the {queries:,} queries."]
     more = f" and {len(unfound) - _MOST_NAMED:,} more" * (len(unfound) > _MOST_NAMED)
     names = ", ".join(map(repr, unfound[:_MOST_NAMED]))
     return [f"No hit is accepted for {len(unfound):,} of the {queries:,} queries: {names}{more}."]

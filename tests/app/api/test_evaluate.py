@@ -138,7 +138,7 @@ def test_files_that_do_not_belong_together_are_noticed(file):
         (found("other"), two, TERMS, "the result has 'other' and the reference 'more', 'talk'"),
         (found(), one, ["zebra"], "give the list it is for"),
         (Kwslist(hits={}), one, ["zebra"], "none of the terms occurs"),
-        (found(), one, None, "--terms"),
+        (found(), one, None, "`terms`"),
         (found(), file("bad.rttm", RTTM.replace("10.0", "ten")), TERMS, r"bad\.rttm, line 4"),
         (one, one, TERMS, "is a transcript"),
     ):

@@ -96,9 +96,9 @@ def test_recordings_that_are_not_loaded_are_named(index, reference):
     ("what", "options", "error", "cause"),
     [
         ("everything", {}, OptionError, "choose one of pronunciations, confusions, calibration, particles"),
-        ("confusions", {}, OptionError, "needs --reference"),
-        ("pronunciations", {}, OptionError, "needs --lexicon"),
-        ("particles", {"reference": "said.ctm"}, OptionError, "takes no --reference"),
+        ("confusions", {}, OptionError, "needs `reference`"),
+        ("pronunciations", {}, OptionError, "needs `lexicon`"),
+        ("particles", {"reference": "said.ctm"}, OptionError, "takes no `reference`"),
         ("particles", {"size": 0}, OptionError, "from 1 up"),
         ("calibration", {"reference": "said.ctm"}, NotLoadedError, "nothing is loaded"),
     ],
