@@ -24,7 +24,7 @@ from saidwhen.query.lattice_match import graph_matches, rows_of
 from saidwhen.query.phrase import Match, Phrase, Reading, typed_sounds
 from saidwhen.query.places import same_place
 from saidwhen.store.index_terms import LEVELS
-from saidwhen.store.protocol import BooleanQuery
+from saidwhen.store.protocol import BooleanQuery, OccurrenceQuery
 
 #: With a limit, no more passages than this are fetched just to improve on matches that already fill it.
 MOST_PASSAGES = 2000
@@ -54,7 +54,9 @@ def on_any_path(
     With `pooled`, each list is sorted best first, and begins with the best so many that the user's filter allows,
     whatever the limit and the focus are. A method whose scores depend on other matches can then use just those.
     """
-    return _with_pool(_Search(context, limit, graphs=True), phrases, pooled)
+    readings = [reading for phrase in phrases for reading in phrase.readings]
+    lone_word = not pooled and list(map(len, readings)) == [1]
+    return _with_pool(_Search(context, limit, graphs=True, postings=lone_word), phrases, pooled)
 
 
 def passages_holding(context: Context, phrases: Sequence[Phrase], most: int) -> list[int]:
@@ -159,9 +161,12 @@ def _pool(search: _Search, phrase: Phrase, size: int) -> list[Match]:
 
 @dataclass(frozen=True)
 class _Search:
+    """With `postings`, a single word may be read from the word index, and its matches' passages then lack graphs."""
+
     context: Context
     limit: int | None
     graphs: bool
+    postings: bool = False
 
     def find(self, phrases: Sequence[Phrase]) -> Iterator[list[Match]]:
         for low in range(0, len(phrases), _PHRASES_AT_ONCE):
@@ -255,18 +260,39 @@ class _Search:
 
     def join(self, bundle: _Bundle, ids: list[int]) -> _Found:
         """Return the matches that some passages own."""
-        speakers, units = self.context.scope().speakers, len(bundle.readings[0])
-        found: _Found = []
-        passages = self.context.passages(ids, graphs=self.graphs)
-        while some := list(islice(passages, _PASSAGES_AT_ONCE)):
-            found += [
-                (reading, match)
-                for passage in self.context.widened(some, units, graphs=self.graphs)
-                for reading in bundle.readings
-                for match in _matches(passage, reading, bundle.longest_pause)
-                if speakers is None or match.spoken_by() in speakers
-            ]
+        speakers, found = self.context.scope().speakers, _Found()
+        for low in range(0, len(ids), _PASSAGES_AT_ONCE):
+            some = ids[low : low + _PASSAGES_AT_ONCE]
+            posted = self.context.snapshot.quicker_as_postings(some) if self.postings else []
+            pairs = self._unpacked(bundle, sorted(set(some).difference(posted))) + self._posted(bundle, posted)
+            found += [pair for pair in pairs if speakers is None or pair[1].spoken_by() in speakers]
         return found
+
+    def _unpacked(self, bundle: _Bundle, ids: list[int]) -> _Found:
+        passages = list(self.context.passages(ids, graphs=self.graphs))
+        return [
+            (reading, match)
+            for passage in self.context.widened(passages, len(bundle.readings[0]), graphs=self.graphs)
+            for reading in bundle.readings
+            for match in _matches(passage, reading, bundle.longest_pause)
+        ]
+
+    def _posted(self, bundle: _Bundle, ids: list[int]) -> _Found:
+        """Return the matches of a single word in some lattices, from its postings and their best paths."""
+        if not ids:
+            return []
+        [reading] = bundle.readings
+        [postings] = self.context.snapshot.occurrences([OccurrenceQuery("word", reading, tuple(ids))])
+        passages = dict(zip(ids, self.context.passages(ids, graphs=False)))
+        in_graphs: dict[int, list[Match]] = {number: [] for number in ids}
+        columns = postings.passage, postings.start, postings.end, postings.posterior
+        for number, start, end, posterior in zip(*(column.tolist() for column in columns)):
+            in_graphs[number].append(Match(passages[number], start, end, posterior, "lattice"))
+        return [
+            (reading, match)
+            for number, matches in in_graphs.items()
+            for match in _beside_path(matches, path_matches(passages[number], reading), bundle.longest_pause)
+        ]
 
 
 def _transcript_of(part: Piece | Passage) -> tuple[str, str]:
@@ -283,11 +309,13 @@ def _by_transcript(pieces: list[Piece], ids: list[int]) -> dict[tuple[str, str],
 
 
 def _matches(passage: Passage, reading: Reading, longest_pause: Milliseconds) -> list[Match]:
-    """Return a passage's matches; one in a graph counts as exact if the best path says it there too."""
     on_path = path_matches(passage, reading, longest_pause)
-    if passage.graph is None:
-        return on_path
-    matches, across_pauses = graph_matches(passage, reading), []
+    return on_path if passage.graph is None else _beside_path(graph_matches(passage, reading), on_path, longest_pause)
+
+
+def _beside_path(matches: list[Match], on_path: list[Match], longest_pause: Milliseconds) -> list[Match]:
+    """Return the matches in a graph, of which one counts as exact if the best path says it there too."""
+    across_pauses = []
     for exact in on_path:
         around = [match for match in matches if match.start <= exact.start and exact.end <= match.end]
         if around:

@@ -213,6 +213,9 @@ class Snapshot(Protocol):
     def occurrences(self, requests: Sequence[OccurrenceQuery]) -> list[Postings]:
         """Return the occurrences that answer each request, however many."""
 
+    def quicker_as_postings(self, ids: Sequence[int]) -> list[int]:
+        """Return those of some passages from which `occurrences` reads one word sooner than their graphs come."""
+
     def packed(self, piece: Piece) -> list[Packed]:
         """Return a piece's passages as they were committed."""
 

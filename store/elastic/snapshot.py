@@ -44,6 +44,8 @@ _GRAPHS_AT_ONCE = 256
 #: One search reads its hits on one thread, so graphs are asked for in several.
 _GRAPHS_A_SEARCH = 64
 _MODEL_PARTS_AT_ONCE = 32
+#: Postings take one more request than graphs do. At about 10 passages they break even (benchmarks/occurrences.py).
+_FEWEST_FOR_POSTINGS = 20
 
 
 class ElasticSnapshot:
@@ -130,6 +132,13 @@ class ElasticSnapshot:
             packed.append(replace(request, passages=tuple(set(request.passages) - ids)))
         answers = zip(indexed_postings(self.searcher, indexed), from_passages(packed, self._existing))
         return [in_order(joined([some, others])) if others.unit else some for some, others in answers]
+
+    def quicker_as_postings(self, ids: Sequence[int]) -> list[int]:
+        if self.format_version == 1 or len(ids) < _FEWEST_FOR_POSTINGS:
+            return []
+        with self._decoding():
+            found = self._stored([number for number in ids if number >= self.manifest.format_1_below], False)
+        return [stored.id for stored, _ in found if stored.has_graph]
 
     def packed(self, piece: Piece) -> list[Packed]:
         with self._decoding():

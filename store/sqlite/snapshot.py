@@ -104,6 +104,9 @@ class SqliteSnapshot:
     def occurrences(self, requests: Sequence[OccurrenceQuery]) -> list[Postings]:
         return from_passages(requests, self._existing)
 
+    def quicker_as_postings(self, ids: Sequence[int]) -> list[int]:
+        return []  # A file's occurrences are read from its graphs.
+
     def packed(self, piece: Piece) -> list[Packed]:
         rows = self._select(
             "path.packed, coalesce(graph.packed, x'') FROM {}paths path "

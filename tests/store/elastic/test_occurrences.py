@@ -9,6 +9,7 @@ import pytest
 import saidwhen
 from saidwhen.mappings.documents import Phone, Word
 from saidwhen.query.methods import METHODS
+from saidwhen.store.elastic import snapshot as elastic_snapshot
 from saidwhen.store.elastic import writing
 from saidwhen.store.protocol import OccurrenceQuery
 from tests.support.cli import run
@@ -57,6 +58,17 @@ def test_explain_shows_the_span_query_and_the_reads_of_both_indices(copies):
     indices, sent = searched("gross margin")
     assert (indices, "span_near" in sent) == ({"/whole-words/_search"}, True)
     assert searched("gross /M AA R JH AH N/")[0] == {"/whole-words/_search", "/whole-phones/_search"}
+
+
+def test_a_common_word_in_lattices_is_read_from_its_postings(copies, monkeypatch):
+    file, whole, _ = copies
+    monkeypatch.setattr(elastic_snapshot, "_FEWEST_FOR_POSTINGS", 1)
+    for word in "the", "and", "margin":
+        for limit in 3, 0:
+            found = whole.explain(word, method="lattice", limit=limit)
+            assert list(found.hits) == list(file.explain(word, method="lattice", limit=limit).hits) != []
+            assert any("/whole-words/" in request and '"posterior"' in request for request in found.requests)
+    assert {hit.via for hit in whole.search("the", method="lattice", limit=0)} == {"exact", "lattice"}
 
 
 def test_without_derived_phones_every_search_gives_the_same_hits(copies):
