@@ -1,7 +1,7 @@
 """The server under heavy requests, on `calls` buried in the archive: `python -m benchmarks.serving`.
 
-Three heavy requests arrive at once. It prints what becomes of them, the time of a simple search beside them as a ratio to
-the same search alone, the server's peak memory, and how much work goes on after their clients have left.
+Three heavy requests arrive at once. It prints what becomes of them, the time of a simple search beside them as a
+ratio to the same search alone, the server's memory, and how much work goes on after their clients have left.
 """
 
 import argparse

@@ -12,14 +12,16 @@ import saidwhen
 from saidwhen.web.server import Server
 
 PICTURE = Path(__file__).parents[1] / "docs" / "search-page.png"
-QUERY = "Guadalajara OR hydrophone OR permafrost"
+QUERY = "Svalbard"
 
 
 def photograph(url: str) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1280, "height": 720}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1280, "height": 680}, device_scale_factor=1.5)
         page.goto(f"{url}?{urlencode({'q': QUERY})}")
+        page.locator(".spelling [aria-label^=Include]").first.click()
+        page.wait_for_selector(".spelling [aria-pressed=true]")
         first = page.locator(".hit").first
         first.locator(".place").click()
         page.wait_for_selector(".word.selected")

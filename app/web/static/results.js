@@ -44,7 +44,7 @@ export async function resultsView(state, page, info, signal) {
 
 function headline({ q, list }, { total, total_precision: precision, total_recordings: recordings, overview }) {
   const possible = overview?.other_timelines === 0 ? overview.timelines.reduce((sum, line) => sum + line.marks.length, -total) : 0;
-  const of = q ? (possible ? `, ${possible.toLocaleString("en")} possible` : "") : ` for ${counted(list.length, "term")}`;
+  const of = q ? (possible ? `, ${possible.toLocaleString("en")}\u00a0possible` : "") : ` for ${counted(list.length, "term")}`;
   if (!total) return `No sure hits${of}`;
   if (precision === "exact") return `${counted(total, "hit")} in ${counted(recordings, "recording")}${of}`;
   return `${precision === "about" ? "About" : "At least"} ${counted(total, "hit")}${of}`;
@@ -69,11 +69,11 @@ function lists({ sort, limit }, found, editing) {
   ];
 }
 
-function order({ sort, reverse }, { filters }) {
+function order({ q, sort, reverse }, { filters }) {
   const keys = Object.keys(filters).filter((key) => !["loaded", "url", "date"].includes(key));
   const dated = "date" in filters;
   const orders = [
-    ["score", "Best first"],
+    ["score", q ? "Best first" : "By term"],
     ["time", dated ? "Oldest first" : "In order of time"],
     ...(dated ? [["-time", "Newest first"]] : []),
     ...[...new Set([...keys, "heard"])].map((key) => [key, key === "heard" ? "By spelling" : `By ${key}`]),

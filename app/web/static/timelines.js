@@ -5,7 +5,7 @@ import { clock, counted, nameOf, scoreOf } from "./format.js";
 import { activate, rowOf } from "./hits.js";
 import { link } from "./state.js";
 
-const CROWDED = 25; // with more marks than these, each is drawn thinner
+const CROWDED = 25; // if a timeline has more marks than these, all are drawn thinner
 
 export function timelinesView(found) {
   const { timelines, other_timelines: others } = found.overview;
@@ -16,7 +16,8 @@ export function timelinesView(found) {
   const beyond = others > 0 && el("p.waiting", {}, `Add a filter to see the other ${counted(others, "recording")}.`);
   const ontoggle = ({ target }) => target.children.length === 1 && target.append(...rest.map(line), beyond || "");
   const folded = rest.length > 0 ? el("details", { ontoggle }, el("summary", {}, counted(rest.length + others, "more recording"))) : beyond;
-  return el("section.timelines.card", { "aria-label": "Hits on each recording's timeline" }, timelines.slice(0, unfolded).map(line), folded);
+  const crowded = timelines.some(({ marks }) => marks.length > CROWDED) ? ".crowded" : "";
+  return el(`section.timelines.card${crowded}`, { "aria-label": "Hits on each recording's timeline" }, timelines.slice(0, unfolded).map(line), folded);
 }
 
 function timelineRow({ recording, accepted, marks }, found) {
@@ -36,7 +37,7 @@ function timelineRow({ recording, accepted, marks }, found) {
     "div.timeline",
     {},
     link("a", { recording: recording.recording, t: "", transcript: null }, { title: recording.recording, dir: "auto", tabindex: -1 }, nameOf(recording)),
-    el(marks.length > CROWDED ? "div.track.crowded" : "div.track", track, marks.toSorted((a, b) => a.score - b.score).map(marker)),
+    el("div.track", track, marks.toSorted((a, b) => a.score - b.score).map(marker)),
     el("span", { title: "Sure hits" }, accepted > 0 && accepted.toLocaleString("en")),
   );
 }

@@ -30,12 +30,13 @@ export function trendView(trend, state, signal) {
 function draw(chart, values, measure, written, unit) {
   const numbers = values.map(measure);
   const most = Math.max(...numbers);
-  const step = Math.ceil(values.length / (chart.ownerDocument.body.clientWidth < 640 ? 4 : 7));
+  const step = Math.ceil(values.length / (document.body.clientWidth < 640 ? 4 : 7));
+  const isDated = (at) => at % step === 0 && (step <= 2 || at + step <= values.length); // a date needs the room of some bars
   const bar = (tally, at) => {
     const label = `${tally.value}: ${written(numbers[at])} ${unit}`;
     const number = (values.length <= MOST_LABELLED || at === numbers.indexOf(most)) && el("b", {}, written(numbers[at]));
     const attributes = { title: label, "aria-label": label, style: { "--share": numbers[at] / (most || 1) } };
-    return el("li", {}, link("a", narrowed(tally.where), attributes, number, el("i")), at % step === 0 && el("span", {}, tally.value));
+    return el("li", {}, link("a", narrowed(tally.where), attributes, number, el("i")), isDated(at) && el("span", {}, tally.value));
   };
   fill(chart, values.map(bar));
 }
