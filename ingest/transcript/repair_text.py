@@ -10,10 +10,11 @@ from html.entities import html5
 
 import numpy as np
 
+from saidwhen.core.limits import MAX_TOKEN
 from saidwhen.core.speech import Word, WordColumns
 from saidwhen.ingest.transcript.repair_times import spread
 from saidwhen.ingest.transcript.speaker_names import LABEL, NAME, recurring_names
-from saidwhen.ingest.transcript.word_pieces import joined, with_spaces
+from saidwhen.ingest.transcript.word_pieces import UNSPACED, joined, with_spaces
 
 _OVERLAP = re.compile(r"//(S\d\d):(.*?)(?://|$)")  # noScribe's mark of one speaker who interrupts another.
 _OVERLAP_END = re.compile(r"^//(?!S\d\d:)|(?<![:/])//$")
@@ -22,6 +23,7 @@ _MARKS = re.compile(r"&[#\w]++;|\x1b\[|▁|@@|##\w|<space>|</[a-z]|\{\\|(?:SPEAK
 _STYLE = re.compile(r"</?(?:i|b|u|em|strong|font|span)(?: [^<>]*+)?>|\{\\[^{}]*+\}|\x1b\[[\d;]*+m")
 _BETWEEN_WORDS = re.compile(r"<space>|<br ?/?>|\\N|\(\d++ \w++ [Pp]ause\)")
 _SPACE = re.compile(r"\s")
+_PART_OF_A_TOKEN = re.compile(rf".{{{MAX_TOKEN // 4},{MAX_TOKEN - 1}}}?[-_/;!?、。，！？]|.{{1,{MAX_TOKEN}}}")
 _BLANKS = ("<b>", "<blk>", "<blank>")  # What a CTC model writes between pieces.
 
 
@@ -29,6 +31,8 @@ def is_plain(texts: list[str]) -> bool:
     """Say whether each text is one word that `plain_words` would leave as it is."""
     distinct = set(texts)
     whole = "\0".join(distinct)
+    if max(map(len, distinct), default=0) > MAX_TOKEN:
+        return False
     return "" not in distinct and not _SPACE.search(whole) and not _MARKS.search(whole)
 
 
@@ -45,7 +49,8 @@ def plain_words(words: Sequence[Word]) -> list[Word]:
     kept: list[Word] = []
     phrases: set[Word] = set()
     for word in words:
-        text = " ".join(_BETWEEN_WORDS.sub(" ", _STYLE.sub("", unescaped(word.text))).split())
+        tokens = _BETWEEN_WORDS.sub(" ", _STYLE.sub("", unescaped(word.text))).split()
+        text = " ".join(map(_divided, tokens) if len(word.text) > MAX_TOKEN else tokens)
         word = word if text == word.text else Word(text, *word[1:])
         if " " not in text:
             kept += [word] if word.alternatives or (text and not LABEL.fullmatch(text)) else []
@@ -54,6 +59,13 @@ def plain_words(words: Sequence[Word]) -> list[Word]:
             if word.start is not None and word.end is not None and word.start < word.end:
                 phrases.add(word)
     return kept
+
+
+def _divided(token: str) -> str:
+    """Put spaces in a token that is too long, after punctuation where there is any. One run of letters stays whole."""
+    if len(token) <= MAX_TOKEN or (token.isalpha() and not UNSPACED.search(token)):
+        return token
+    return " ".join(_PART_OF_A_TOKEN.findall(token))
 
 
 def without_doubles(words: Sequence[Word]) -> Sequence[Word]:

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import saidwhen
 from saidwhen.core.errors import UnknownFormatError
 from tests.support.files import ctm, said, write
 from tests.support.formats import Reading
@@ -73,3 +74,13 @@ def test_of_an_aligners_letters_words_and_manifest_the_words_are_taken(index, tm
     listed = {"audio_filepath": "walk.wav", "pred_text": "mind it", "words_level_ctm_filepath": "ctm/words/walk.ctm"}
     write(folder / "manifest_with_output_file_paths.json", json.dumps(listed))
     assert (index.load(folder).refused, said(index, "mind it")) == ([], ["walk"])
+
+
+@pytest.mark.parametrize("joiner", ["", "-"])
+def test_a_long_run_with_no_spaces_is_stored_in_linear_space_and_found_across_its_parts(tmp_path, joiner):
+    characters = [chr(0x4E00 + at * at % 4999) for at in range(2000)]
+    write(tmp_path / "talk.zh.srt", f"1\n00:00:00,000 --> 00:08:00,000\n{joiner.join(characters)}\n")
+    with saidwhen.Index(tmp_path / "a.db") as index:
+        assert index.load(tmp_path / "talk.zh.srt").occurrences == len(characters)
+        assert said(index, "".join(characters[170:230])) == ["talk.zh"]
+        assert index.info().size < 500 * len(characters)

@@ -13,7 +13,7 @@ from itertools import pairwise
 from pathlib import PurePath
 
 from saidwhen.core.arrays import Seconds
-from saidwhen.core.speech import Transcript, Word
+from saidwhen.core.speech import Transcript
 from saidwhen.core.textio.source import Source
 from saidwhen.core.textio.values import frame_rate_of, to_seconds
 from saidwhen.ingest.formats.documents.docx import word_text
@@ -80,9 +80,9 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
         return srt.read(text, options)
     shape = _shape(text.first_lines)
     cues = _cues([line.strip() for _, line in text.lines()], shape)
-    if not cues:  # Only `--format` leads here.
-        return iter([Transcript(words=[Word(line) for _, line in text.lines()])])
-    if shape is _ZOOM or _is_zoom_captions(source) or cues[0].start >= MORNING:
+    if not cues and text.first_lines:
+        source.warn("no turn begins with a time, such as [00:01:09]: export the transcript with its times")
+    if cues and (shape is _ZOOM or _is_zoom_captions(source) or cues[0].start >= MORNING):
         cues = from_first_line(source, cues)
     named = all(len(cue.lines) > 1 and not cue.speaker and is_name(cue.lines[0]) for cue in cues[:-1] or cues)
     return transcripts(until_next(cues), name_lines=named)

@@ -122,6 +122,6 @@ def test_xml_has_no_entities_and_a_limit_on_nesting(content, cause):
         Reading(content)
 
 
-def test_text_with_no_times_is_read_in_order_if_it_is_said_to_be_a_transcript():
+def test_text_with_no_times_says_what_it_lacks():
     read = Reading("just some\n\nwords\n", format="text")
-    assert (read.text, {word.timing for word in read.words}) == ("just some words", {"unknown"})
+    assert not read.speech and "no turn begins with a time" in read.warnings[0]
