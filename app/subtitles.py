@@ -20,6 +20,8 @@ LONGEST_CUE: Seconds = 7.0
 #: A cue stays this long if the next leaves it the time.
 SHORTEST_CUE: Seconds = 1.0
 _PAUSE: Seconds = 1.0
+#: Where nothing is punctuated, a pause this long is the best sign that a sentence has ended.
+_BREATH: Seconds = 0.5
 _SENTENCE_END = re.compile(r"[.?!。？！][\"'”’)]*$")
 _UNSPACED = "\u3001-\u30ff\u3400-\u9fff\uff01-\uff5e"
 _NEEDLESS_SPACE = re.compile(f"(?<=[{_UNSPACED}]) (?=[{_UNSPACED}])")
@@ -70,13 +72,13 @@ def _ends_cue(run: Run, word: TimedWord) -> bool:
     lines = _lines([*run, word]).split("\n")
     is_full = max(map(len, lines)) > LINE_LENGTH or word.end - run[0].start > LONGEST_CUE
     is_sentence = len(run) > 2 and _SENTENCE_END.search(run[-1].text) is not None
-    return is_full or is_sentence or word.start - run[-1].end >= _PAUSE
+    return is_full or is_sentence or word.start - run[-1].end >= (_PAUSE if len(run) < 3 else _BREATH)
 
 
 def _ends_paragraph(run: Run, word: TimedWord) -> bool:
     """The longer a paragraph is, the less it takes to end it."""
     pause = word.start - run[-1].end
-    is_break = pause >= _PAUSE / 2 or _SENTENCE_END.search(run[-1].text) is not None
+    is_break = pause >= _BREATH or _SENTENCE_END.search(run[-1].text) is not None
     return pause >= 2 * _PAUSE or (len(run) >= 60 and is_break) or len(run) >= 200
 
 

@@ -12,20 +12,19 @@ import saidwhen
 from saidwhen.web.server import Server
 
 PICTURE = Path(__file__).parents[1] / "docs" / "search-page.png"
-QUERY = "Svalbard"
+QUERY = "microservice"
 
 
 def photograph(url: str) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1280, "height": 680}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1280, "height": 660}, device_scale_factor=1.5)
         page.goto(f"{url}?{urlencode({'q': QUERY})}")
-        page.locator(".spelling [aria-label^=Include]").first.click()
-        page.wait_for_selector(".spelling [aria-pressed=true]")
-        first = page.locator(".hit").first
-        first.locator(".place").click()
+        page.wait_for_selector(".spelling")
+        hit = page.locator("#accepted .hit").last
+        hit.locator(".place").click()
         page.wait_for_selector(".word.selected")
-        first.locator(".start").click()
+        hit.locator(".start").click()
         page.wait_for_selector(".word.found.spoken")
         page.screenshot(path=PICTURE)
 

@@ -25,7 +25,7 @@ def fitted_frames(cut: Cut, count: int, picture: Picture) -> Iterator[Any]:
     """Yield the frames of a cut that a player would show at a picture's rate; fewer if the video cannot be read."""
     with suppress(av.FFmpegError), open_container(cut.audio) as container:
         stream = video_stream(container)
-        stream.thread_type = "AUTO"
+        stream.codec_context.thread_type = "AUTO"
         aspect = float(stream.sample_aspect_ratio or 1)
         frames = _frames_from(container, stream, cut.start)
         coming, shown = next(frames, None), None

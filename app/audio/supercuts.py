@@ -62,7 +62,7 @@ class _Writer:
         self._container, self._picture = container, picture
         self._video: Any = _video_stream(container, picture) if picture else None
         self._sound = container.add_stream(codec, rate=RATE, layout="mono")
-        self._sound.bit_rate = 128_000
+        self._sound.codec_context.bit_rate = 128_000
         self._samples = self._frames = 0
 
     def add(self, cut: Cut, source: Source, samples: Samples) -> Seconds:
@@ -106,8 +106,8 @@ def _drawn(cut: Cut, samples: Samples, picture: Picture) -> Iterator[Any]:
 def _video_stream(container: Any, picture: Picture) -> Any:
     codec = next(name for name in _VIDEO_CODECS if name in av.codecs_available)
     stream = container.add_stream(codec, rate=picture.rate)
-    stream.width, stream.height, stream.pix_fmt = picture.width, picture.height, "yuv420p"
     context = stream.codec_context
+    context.width, context.height, context.pix_fmt = picture.width, picture.height, "yuv420p"
     context.colorspace = context.color_primaries = context.color_trc = _BT709
     context.color_range = _LIMITED_RANGE
     if codec == "libx264":
