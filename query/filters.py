@@ -14,7 +14,6 @@ from saidwhen.core.arrays import Seconds
 from saidwhen.core.catalog import (
     PIECE_KEYS,
     Piece,
-    by_recording,
     speech_milliseconds,
     speech_seconds,
     with_shared_meta,
@@ -137,24 +136,6 @@ def check_key(snapshot: Snapshot, key: str) -> None:
 def metadata_keys(snapshot: Snapshot) -> list[str]:
     """Return the keys of all the recordings' metadata, in order."""
     return snapshot.catalog.values(KEYS)
-
-
-def values_by_piece(snapshot: Snapshot, key: str, ids: Collection[int]) -> dict[int, str | None]:
-    """Return the value for a key of each of some pieces."""
-    check_key(snapshot, key)
-    wanted, pieces = set(ids), snapshot.pieces("id", ids)
-    if snapshot.format_version == 1:  # A piece may lack metadata that another piece of its recording brought.
-        pieces = pieces_of(snapshot, by_recording(pieces), wanted)
-    return {piece.id: fields_of(piece).get(key.casefold()) for piece in pieces}
-
-
-def values_of(pieces: list[Piece], key: str) -> dict[int, str | None]:
-    """Return each piece's value for a key, given all the pieces of their recordings."""
-    values = {piece.id: fields_of(piece).get(key.casefold()) for piece in with_shared_meta(pieces)}
-    if pieces and all(value is None for value in values.values()):
-        known = dict.fromkeys([*PIECE_KEYS, "speaker", *sorted({name for piece in pieces for name in piece.meta})])
-        raise OptionError(f"no recording has the key {key!r}; there are: {', '.join(known)}")
-    return values
 
 
 def speech_by(snapshot: Snapshot, scope: Scope, keys: Sequence[str] = ()) -> dict[tuple[str, ...], Seconds]:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
-from saidwhen.core.catalog import changed_totals, speech_seconds
+from saidwhen.core.catalog import seconds_of
 from saidwhen.core.errors import NotLoadedError, OptionError, QueryError
 from saidwhen.core.textio.xml import some
 from saidwhen.evaluation.kws.hit_matching import Detection
@@ -18,7 +18,7 @@ from saidwhen.evaluation.nist.ecf import Ecf, numbered_channels
 from saidwhen.evaluation.nist.kwlist import TermList
 from saidwhen.evaluation.nist.kwslist import Kwslist
 from saidwhen.query.context import Context
-from saidwhen.query.finding import find
+from saidwhen.query.grammar.planning import each_phrases_matches
 from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase, plain_phrase
 from saidwhen.scoring.thresholds import Rule, rescaled
@@ -42,7 +42,7 @@ class Spotter:
         self._extent = None if extent is None else self._named(extent, {piece.recording for piece in everything})
         if self._extent is not None and scope is not None:
             self._extent = self._extent.only({piece.recording for piece in pieces})
-        self._seconds = self._extent.seconds if self._extent else speech_seconds(changed_totals((), pieces))
+        self._seconds = self._extent.seconds if self._extent else seconds_of(pieces)
 
     def _named(self, extent: Ecf, loaded: set[str]) -> Ecf:
         extent = extent.named_as(loaded)
@@ -70,7 +70,7 @@ class Spotter:
         phrases = self._phrases(terms)
         hits: dict[str, list[Detection]] = {term.id: [] for term in terms.terms}
         times, began = {}, time.perf_counter()
-        for term, matches in zip(phrases, find(self._context, method, list(phrases.values()), None)):
+        for term, matches in zip(phrases, each_phrases_matches(self._context, method, list(phrases.values()))):
             hits[term] = self._decided(matches)
             times[term], began = time.perf_counter() - began, time.perf_counter()
             if progress is not None:
@@ -101,16 +101,17 @@ class Spotter:
             self._warnings.append(f"{some(left)} cannot be searched for: {cause}")
         return phrases
 
-    def _decided(self, matches: list[Match]) -> list[Detection]:
+    def _decided(self, matches: Iterable[Match]) -> list[Detection]:
         places, kinds, scores = [], [], []
-        for match in sorted(matches, key=Match.order):
-            recording = match.passage.recording
-            place = recording, self._channels[recording, match.passage.channel], match.start / 1000, match.end / 1000
+        # A match holds its passage, and a common term has too many to keep.
+        found = sorted((match.order(), match.passage.recording, match.passage.channel) for match in matches)
+        for (negated_score, _, start, end), recording, channel in found:
+            place = recording, self._channels[recording, channel], start / 1000, end / 1000
             excerpt = self._extent.holding(*place) if self._extent else None
             if excerpt or not self._extent:
                 places.append(place)
                 kinds.append((excerpt and excerpt.source_type) or self._source_types.get(recording, ""))
-                scores.append(match.score)
+                scores.append(-negated_score)
         if not places:
             return []
         own = np.array(scores, dtype=np.float64)

@@ -78,6 +78,15 @@ def test_thresholds_do_not_move_with_a_second_transcript(both):
     assert with_second == detected()
 
 
+def test_thresholds_for_one_transcript_rest_on_its_own_length(index):
+    words = [("guidance", 0, 1, 0.5), ("goodbye", 35_999, 36_000, 0.5)]
+    for transcript in "", "second":
+        index.load_words("call", words, transcript=transcript)
+    for where in None, "transcript=", "transcript=second":
+        [[hit]] = index.detect(["guidance"], method="lattice", where=where).hits.values()
+        assert hit.accepted, where
+
+
 def test_a_copy_has_the_transcripts_their_times_of_loading_and_the_verdicts(both, tmp_path):
     both.alias("umbrella", "guidance")
     with saidwhen.Index(tmp_path / "copy.db") as copied:

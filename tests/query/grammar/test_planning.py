@@ -106,6 +106,12 @@ def test_a_term_list_takes_steps_for_its_common_terms_only(calls):
     assert calls._read(work, explain=True) == ["'the'", "'the and'"]
 
 
+def test_detect_gives_the_same_in_steps(calls, monkeypatch):
+    in_steps = calls.detect(["the", "ebitda"], method="lattice").hits
+    monkeypatch.setattr(focus, "OCCURRENCES_AT_ONCE", 10_000)
+    assert in_steps == calls.detect(["the", "ebitda"], method="lattice").hits
+
+
 def passages_read(index, query, limit):
     plan = index.explain(query, method="lattice", limit=limit).plan
     return sum(int(step.split("narrowed to ")[1].split()[0]) for step in plan if step.startswith("'the': narrowed"))
