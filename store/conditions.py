@@ -6,12 +6,10 @@ written so that their order as text is their order as numbers or dates. So every
 
 from __future__ import annotations
 
-import hashlib
 import math
 import operator
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import NamedTuple
 
 from saidwhen.core.catalog import PIECE_KEYS, Piece
@@ -125,7 +123,11 @@ def fitted(text: str, longest: int) -> str:
     """Return text as it is indexed: itself, unless it is too long or is not valid Unicode."""
     if not text.isascii():
         text = text.encode(errors="backslashreplace").decode()
-    return text if len(text) <= longest else text[: longest - 32] + hashlib.sha256(text.encode()).hexdigest()[:32]
+    if len(text) <= longest:
+        return text
+    import hashlib
+
+    return text[: longest - 32] + hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def _is_usable(key: str) -> bool:
@@ -152,6 +154,8 @@ def _sortable(number: float) -> str:
     """
     if not number:
         return "1"
+    from decimal import Decimal
+
     exact = Decimal(number)
     text = f"{_EXPONENT_OFFSET + exact.adjusted()}{''.join(map(str, exact.as_tuple().digits)).rstrip('0')}"
     return f"2{text}" if number > 0 else f"0{text.translate(_COMPLEMENT)}~"

@@ -6,7 +6,6 @@ parts are merged into a new whole list before there are so many changes that rea
 
 from __future__ import annotations
 
-import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -162,6 +161,8 @@ def is_due_for_merging(parts: Sequence[Part]) -> bool:
 
 def digest_of(content: bytes) -> str:
     """Return the SHA-256 in hex of a model or of a part of the word list."""
+    import hashlib  # Only writes need it, and a search should start quickly.
+
     return hashlib.sha256(content).hexdigest()
 
 

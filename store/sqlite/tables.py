@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import secrets
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -62,7 +62,7 @@ class Tables:
 
     def summarise(self, totals: Sequence[Total], recordings: Mapping[str, int], word_list: Sequence[Part]) -> None:
         """Store what follows from all the pieces, under a new name for this version of the collection."""
-        state = {"commit": secrets.token_hex(8), "recordings": recordings, "word_list": word_list}
+        state = {"commit": os.urandom(8).hex(), "recordings": recordings, "word_list": word_list}
         self.describe(totals=json.dumps(totals), state=json.dumps(state))
 
     def put_model(self, name: str, content: bytes, digests: dict[str, str]) -> None:
