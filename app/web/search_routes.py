@@ -40,6 +40,8 @@ from saidwhen.web.recordings import named
 from saidwhen.web.schemas import Counts, Found, Queries, Ranking
 
 MOST_HITS = 1000
+#: The hours of a count's groups are summed over their recordings, which is heavy in a larger collection.
+MOST_LIGHT_COUNTED = 20_000
 _SHEETS = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -115,7 +117,8 @@ def count(
     format: Annotated[Sheet | None, Query(description="Download the rows as a file.")] = None,
 ) -> Counts | Response:
     """Count how often each query was said, in all or by some keys, with a rate for each hour of speech."""
-    with asked.admitted(method or "auto", None):
+    recordings = asked.collection.store.read(lambda snapshot: snapshot.catalog.count(None)) if by or asked.where else 0
+    with asked.job.admitted(heavy=True) if recordings > MOST_LIGHT_COUNTED else asked.admitted(method or "auto", None):
         counts = count_list(
             asked.collection, asked.q, by=by, method=method, where=asked.where, sort=sort, exact=exact, compare=True
         )

@@ -73,6 +73,7 @@ def test_an_overview_has_every_hit_by_recording_by_metadata_and_over_time(api, m
     assert (len(summary["timelines"]), summary["other_timelines"]) == (2, 1)
 
 
+@pytest.mark.model
 def test_a_spelling_is_included_or_left_out_for_one_search_and_stays_on_offer(api):
     found = search(api, "Monro", overview=True, include="monroe", exclude="munro")
     assert {(hit["heard"], hit["accepted"]) for hit in found["hits"] if hit["score"] > 0.05} == {("monroe", True)}

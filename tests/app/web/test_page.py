@@ -275,6 +275,7 @@ def test_a_video_shows_its_picture_and_sound_alone_shows_none(visit, site, query
     expect(page.locator("video")).to_be_hidden()
 
 
+@pytest.mark.model
 def test_a_spelling_is_played_included_and_left_out_with_nothing_stored(visit, dated):
     with serving(dated) as url:
         page = visit(f"{url}?q=Monro&where=transcript%3D")
@@ -292,6 +293,7 @@ def test_a_spelling_is_played_included_and_left_out_with_nothing_stored(visit, d
 
 
 @pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
+@pytest.mark.model
 def test_an_editor_stores_aliases_and_marks_and_takes_them_back(visit, dated, device):
     def stored():
         return [(each.heard, each.never, each.recording) for each in dated.verdicts()]
@@ -380,6 +382,7 @@ def test_words_said_apart_lead_to_a_wider_query_and_to_a_ranking(visit, dated):
         expect(page.locator(".ranked h2")).to_have_text(["1. Zagg", "2. Société"])
 
 
+@pytest.mark.model
 def test_an_unlikely_hit_is_folded_away_and_the_methods_are_not_among_the_filters(visit, dated):
     dated.load_words("c", [word | {"confidence": 0.0001} for word in words("whistleblower hotline")])
     with serving(dated) as url:
@@ -393,3 +396,21 @@ def test_an_unlikely_hit_is_folded_away_and_the_methods_are_not_among_the_filter
         page.get_by_text("Research methods").click()
         page.locator("#method").select_option("best")
         expect(page.locator("#chips")).to_contain_text("method: best")
+
+
+def test_real_calls_have_their_companies_and_their_whole_total_at_both_sizes(visit, shared, tmp_path):
+    calls = shared / "corpora" / "calls"
+    with saidwhen.Index(tmp_path / "calls.db") as index, serving(index) as url:
+        index.load(calls / "strong.ctm.gz", meta_file=calls / "metadata.csv")
+        hits = [hit for hit in index.search("guidance", limit=0) if hit.accepted]
+        companies = {hit.meta["company"] for hit in hits}
+        for device in (DESKTOP, PHONE):
+            page = visit(f"{url}?q=guidance", device)
+            expect(page.locator("h1")).to_contain_text(f"{len(hits)} hits in {len(companies)} recordings")
+            expect(page.locator(".place bdi").first).to_have_text(hits[0].meta["company"])
+            page.locator(".timelines summary").click()
+            expect(page.locator(".marker.sure")).to_have_count(len(hits))
+            assert fits(page)
+            page.get_by_role("link", name="Counts").click()
+            expect(page.locator("tbody tr").first).to_be_visible()
+            assert fits(page)

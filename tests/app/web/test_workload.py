@@ -65,7 +65,7 @@ def until(condition):
         time.sleep(0.01)
 
 
-def test_a_third_heavy_request_is_refused_while_a_simple_search_is_answered(server, gate):
+def test_a_third_heavy_request_is_refused_while_a_simple_search_is_answered(server, gate, monkeypatch):
     with ThreadPoolExecutor() as pool:
         exports = [pool.submit(get, server, HEAVY) for _ in range(workload.MOST_HEAVY)]
         until(lambda: server.workload.heavy == workload.MOST_HEAVY)
@@ -74,6 +74,9 @@ def test_a_third_heavy_request_is_refused_while_a_simple_search_is_answered(serv
                 refused = get(server, path)
                 assert (refused.status_code, refused.headers["retry-after"]) == (503, str(workload.RETRY_AFTER))
             assert get(server, LIGHT).json()["total"] == 1
+            for most, status in [(8, 200), (7, 503)]:
+                monkeypatch.setattr(search_routes, "MOST_LIGHT_COUNTED", most)
+                assert get(server, "api/count?q=needle&by=channel&method=best").status_code == status
         finally:
             gate.set()
         assert [len(export.result().text.splitlines()) for export in exports] == [241, 241]
@@ -113,3 +116,16 @@ def test_an_export_is_streamed_and_given_up_if_nobody_takes_it(server, monkeypat
             assert server.workload.heavy == 1
             connection.close()
         until(lambda: server.workload.heavy == 0)
+
+
+def test_a_heavy_request_waits_between_its_steps_until_light_ones_are_done(monkeypatch):
+    monkeypatch.setattr(workload, "_LONGEST_PAUSE", 60)
+    load = workload.Workload()
+    heavy, light = workload.Job(load), workload.Job(load)
+    with heavy.admitted(heavy=True), ThreadPoolExecutor() as pool:
+        with light.admitted(heavy=False):
+            step = pool.submit(heavy.is_set)
+            assert not light.is_set()
+            with pytest.raises(TimeoutError):
+                step.result(0.1)
+        assert step.result(30) is False
