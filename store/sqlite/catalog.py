@@ -65,8 +65,8 @@ class SqliteCatalog:
 
     def _selected(self, selection: Selection) -> frozenset[int]:
         wanted = [self._having(group) for group in selection if group[0].sign != "!="]
-        if not wanted:
-            wanted = [numbers(self._select("group_concat(id << 31 | passages, ' ') FROM {}pieces"))]
+        if not wanted:  # Every piece has one such term, and those are quicker to read than the pieces' own wide rows.
+            wanted = [self._having([Condition("language", "", "")])]
         kept = wanted[0]
         for others in wanted[1:]:
             kept = np.intersect1d(kept, others, assume_unique=True)
