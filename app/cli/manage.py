@@ -44,7 +44,8 @@ def info(store: Store = None, index: IndexName = None, form: Print = Form.table)
     if form is not Form.table:
         print_rows([totals._asdict()], form)
         return
-    shown = totals._asdict() | {"seconds": duration(totals.seconds), "size": f"{totals.size / 1e6:,.1f} MB"}
+    size = f"{totals.size / 1e6:,.1f} MB" if totals.size or not totals.recordings else "unknown"
+    shown = totals._asdict() | {"seconds": duration(totals.seconds), "size": size}
     for key, value in shown.items():
         text = ", ".join(value) or "none" if isinstance(value, tuple) else value
         say(f"{key.replace('seconds', 'speech'):<12}{text}", result=True)
