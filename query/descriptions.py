@@ -12,6 +12,7 @@ from urllib.parse import urlsplit, urlunsplit
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.catalog import Description, Piece, described
 from saidwhen.core.results import Hit
+from saidwhen.query.cancellation import check_cancelled
 from saidwhen.store.protocol import Snapshot
 
 T = TypeVar("T")
@@ -22,9 +23,10 @@ _YOUTUBE = re.compile(r"(.+\.)?(youtube\.com|youtu\.be|youtube-nocookie\.com)")
 
 
 def batches(things: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
-    """Yield things in lists of some size; the last may be shorter."""
+    """Yield things in lists of some size; the last may be shorter. A search that is cancelled stops between them."""
     rest = iter(things)
     while batch := list(islice(rest, size)):
+        check_cancelled()
         yield batch
 
 
