@@ -6,6 +6,7 @@ import random
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +15,19 @@ from rapidfuzz.distance import Levenshtein, Prefix
 
 from saidwhen.evaluation.reference import Reference
 from saidwhen.language.background_lm import english_words
-from saidwhen.language.word_frequencies import log_probabilities
+from saidwhen.language.word_frequencies import UNLISTED, log_probabilities
+from saidwhen.query.quotes.alignment import FILLERS
+from saidwhen.core.arrays import Floats
 
 Words = tuple[str, ...]
 
 #: The share of each kind of query that was said. `QuerySampler.draw` says what they are.
-SAID = {"word": 0.27, "rare word": 0.2, "phrase": 0.28, "frequent word": 0.04, "name": 0.16, "habit": 0.05}
+SAID = {
+    **{"word": 0.22, "rare word": 0.15, "frequent word": 0.03, "phrase": 0.22, "rare phrase": 0.08},
+    **{"name": 0.21, "habit": 0.09},
+}
 #: The same for those that were not.
-UNSAID = {"near": 0.5, "absent word": 0.2, "absent name": 0.15, "absent phrase": 0.15}
+UNSAID = {"near": 0.45, "absent word": 0.15, "absent name": 0.27, "absent phrase": 0.13}
 #: The share of all queries that were not said, in a collection of some hours.
 UNSAID_SHARE = 0.3
 
@@ -29,6 +35,12 @@ UNSAID_SHARE = 0.3
 _RARE = -12.5
 #: Over this log probability, about one in 3,000, a word is too common to be part of a name.
 _FUNCTION_WORD = -8.0
+#: A word under this log probability is taken for a name or for jargon, unless it is a commoner word with an ending.
+_VERY_RARE = -15.0
+#: A commoner one is taken for an English name if it takes "'s" at least this much, and other endings at most this much,
+#: as the log of their share of its own frequency.
+_LEAST_POSSESSIVE, _MOST_INFLECTED = -5.5, -3.0
+_ENDINGS = ("s", "es", "ed", "d", "ing", "ly")
 _SHORTEST_WORD = 4
 #: A word may be swapped for one that is this many letter edits away, or one more if it is long.
 _NEAR_EDITS, _LONG_WORD = 2, 9
@@ -56,15 +68,17 @@ class QuerySampler:
         """Return up to so many distinct queries, of which about the share `unsaid` were not said.
 
         `recognised` has the recogniser's count of each word. A habit is a word that was said twice or more and mostly
-        written otherwise. A name is two or three words, none of them very common and one rare. A near query is a
-        phrase that was said, with one ordinary word swapped for another that is spelt much like it.
+        written otherwise. A rare phrase has no very common word and one rare one. A near query is a phrase that was
+        said, with one ordinary word swapped for another that is spelt much like it.
         """
         rng = random.Random(seed)
-        habits = [word for word in self._words if self.counts[word[0]] > max(2 * recognised.get(word[0], 0), 1)]
+        words = [word for (word,) in self._words if "'" not in word]
+        habits: list[Words] = [(word,) for word in words if self.counts[word] > max(2 * recognised.get(word, 0), 1)]
         kinds: dict[str, Callable[[int], Sequence[Words]]] = {
             "word": lambda size: _some(self._ordinary_words, size, rng),
             "rare word": lambda size: _some(self._rare_words, size, rng),
             "phrase": lambda size: self._phrases(size, rng),
+            "rare phrase": lambda size: _some(self._rare_phrases, size, rng),
             "name": lambda size: _some(self._names, size, rng),
             "habit": lambda size: _some(habits, size, rng),
             "frequent word": lambda size: [(word,) for word in rng.sample(self._tokens, min(size, len(self._tokens)))],
@@ -100,9 +114,10 @@ class QuerySampler:
     def _absent_names(self, size: int, rng: random.Random) -> list[Words]:
         """Return names from elsewhere, and names from here with one word replaced, as by another surname."""
         others = self._elsewhere._names if self._elsewhere else []
-        found = _some(others, size * 0.7, rng)
-        if surnames := self._absent_words or self._rare_words:
-            found += [(*name[:-1], *rng.choice(surnames)) for name in _some(self._names, size - len(found), rng)]
+        found = _some(others, size * 0.8, rng)
+        if surnames := [name[-1:] for name in others] or self._absent_words or self._rare_words:
+            pairs = _some([name for name in self._names if len(name) > 1], size - len(found), rng)
+            found += [(*name[:-1], *rng.choice(surnames)) for name in pairs]
         return found
 
     def _absent_phrases(self, size: int, rng: random.Random) -> list[Words]:
@@ -118,7 +133,8 @@ class QuerySampler:
                 words, joined = [token.text for token in stream.tokens], [token.joined for token in stream.tokens]
                 starts = range(len(words) - length + 1)
                 found |= {tuple(words[at : at + length]) for at in starts if all(joined[at + 1 : at + length])}
-            self._runs[length] = sorted(run for run in found if max(map(len, run)) >= _SHORTEST_WORD)
+            typed = (run for run in found if self._never_typed.isdisjoint(run))
+            self._runs[length] = sorted(run for run in typed if max(map(len, run)) >= _SHORTEST_WORD)
         return self._runs[length]
 
     @cached_property
@@ -133,10 +149,16 @@ class QuerySampler:
         return dict(zip(words, logs.tolist()))
 
     @cached_property
+    def _never_typed(self) -> frozenset[str]:
+        """Fillers, and the rare words that were broken off and begun again."""
+        triples = zip(self._tokens, self._tokens[1:], self._tokens[2:])
+        broken = {word for word, *later in triples if any(each != word and each.startswith(word) for each in later)}
+        return FILLERS | {word for word in broken if self._frequencies[word] < _RARE and self.counts[word] < 3}
+
+    @cached_property
     def _words(self) -> list[Words]:
-        return [
-            (word,) for word in self._frequencies if len(word) >= _SHORTEST_WORD - (self._frequencies[word] < _RARE)
-        ]
+        long = (word for word, log in self._frequencies.items() if len(word) >= _SHORTEST_WORD - (log < _RARE))
+        return [(word,) for word in long if word not in self._never_typed]
 
     @cached_property
     def _ordinary_words(self) -> list[Words]:
@@ -147,12 +169,40 @@ class QuerySampler:
         return [word for word in self._words if self._frequencies[word[0]] < _RARE]
 
     @cached_property
-    def _names(self) -> list[Words]:
-        def is_name(run: Words) -> bool:
+    def _rare_phrases(self) -> list[Words]:
+        def is_rare(run: Words) -> bool:
             logs = [self._frequencies[word] for word in run]
             return min(logs) < _RARE and max(logs) < _FUNCTION_WORD
 
-        return [run for length in (2, 3) for run in self._runs_of(length)[:: length - 1] if is_name(run)]
+        return [run for length in (2, 3) for run in self._runs_of(length)[:: length - 1] if is_rare(run)]
+
+    @cached_property
+    def _name_words(self) -> frozenset[str]:
+        """The words that look like names, by how often their language has them with and without some endings."""
+        words = [word for (word,) in self._words if "'" not in word]
+        own = np.array([self._frequencies[word] for word in words])
+
+        def commonest(forms: Callable[[str], list[str]]) -> Floats:
+            logs = log_probabilities([form for word in words for form in forms(word)], "en")
+            assert logs is not None
+            return logs.reshape(len(words), -1).max(axis=1)
+
+        if self.reference.language != "en" or not words:
+            return frozenset(compress(words, own < _VERY_RARE))
+        possessive = commonest(lambda word: [word + "'s"])
+        inflected = commonest(lambda word: [word + ending for ending in _ENDINGS])
+        stem = commonest(lambda word: [word.removesuffix(ending) for ending in _ENDINGS])
+        known = (possessive > UNLISTED) & (possessive > own + _LEAST_POSSESSIVE) & (own < _FUNCTION_WORD)
+        known &= inflected < np.maximum(own + _MOST_INFLECTED, possessive + 0.1)
+        return frozenset(compress(words, (known | (own < _VERY_RARE)) & (stem <= own)))
+
+    @cached_property
+    def _names(self) -> list[Words]:
+        """Name words alone and in pairs, and a few with an ordinary word after them, as a company's name has."""
+        pairs = [run for run in self._runs_of(2) if run[0] in self._name_words and run[0] != run[1]]
+        whole = [run for run in pairs if run[1] in self._name_words]
+        partly = [run for run in pairs if _RARE < self._frequencies[run[1]] < _FUNCTION_WORD]
+        return list(dict.fromkeys([*((word,) for word in sorted(self._name_words)[::2]), *whole, *partly[::3]]))
 
     @cached_property
     def _absent_words(self) -> list[Words]:

@@ -167,6 +167,17 @@ class LanguageFrequency(_WordFeatures):
         """The log of how often the rarest missed word takes an English ending, which is low for a name."""
         return self._suffix_ratio(self._words.missed, _INFLECTIONS)
 
+    @feature
+    def substitute_inflection_ratio(self) -> Column:
+        """The same for the rarest substitute."""
+        return self._suffix_ratio(self._words.substitutes, _INFLECTIONS)
+
+    @feature
+    def kept_possessive_ratio(self) -> Column:
+        """The log of how often the rarest of the query's recognised words takes "'s", as a first name does."""
+        kept = [tuple(word for word in each.query if word not in each.missed) for each in self.view.spellings]
+        return self._suffix_ratio(Words(self.view, kept), ["'s"])
+
     def _excess(self, words: Words) -> Floats:
         expected = np.exp(words.lowest()) * self.view.context.seconds * _WORDS_PER_SECOND
         excess = np.log((self._count(words) + 0.3) / (expected + 0.3)).clip(-6, 6)

@@ -82,6 +82,17 @@ class LanguageModel(CandidateFeatures):
         return self._hypothesis_pmi_after
 
     @feature
+    def unigram_before(self) -> Column:
+        """The unigram of the word before the candidate. The second half of a name follows a rare word."""
+        first = self.candidates.first
+        return np.where(self.batch.joined[first], self.batch.unigram[first - 1], _NO_WORD)
+
+    @feature
+    def unigram_after(self) -> Column:
+        """The unigram of the word after the candidate."""
+        return np.where(self.view.joined_to_following, self.batch.unigram[self.view.following], _NO_WORD)
+
+    @feature
     def language_model_ratio(self) -> Column:
         """The log of how much likelier the query is than the hypothesis, each on its own."""
         unigrams = self.view.by_pronunciation([self._model.unigrams[words].sum() for words in self._queries])
