@@ -28,9 +28,9 @@ from scripts.corpora import BOOKS, CALLS, CORPORA, Corpus, archive_text, kept
 
 #: The number of queries that are drawn for each whole collection.
 QUERIES = {
-    **{"weak": 5000, "strong": 6000, "amazon": 3500, "speechmatics": 3500, "books": 3000},
-    **{"en-meetings": 2200, "en-clinic": 1800, "de": 3000, "es": 3000, "ru": 3000},
-    **{"amazon-in-150-hours": 1200, "strong-in-1000-hours": 1500},
+    **{"weak": 3000, "strong": 4500, "amazon": 2500, "speechmatics": 2500, "books": 1600},
+    **{"en-meetings": 1200, "en-clinic": 1000, "de": 1500, "es": 1500, "ru": 1500},
+    **{"amazon-in-150-hours": 600, "strong-in-1000-hours": 900},
 }
 #: The less speech there is, the likelier it is that what a user looks for was not said.
 UNSAID_IN_HOURS, UNSAID_IN_MINUTES = 0.35, 0.5
@@ -64,22 +64,22 @@ def confusion_matrices(work: Path, held_out: Collection[str] = ()) -> dict[str, 
     return {name: matrix.to_bytes() for name, matrix in fitted.items()}
 
 
-def confidence_model(work: Path, held_out: Collection[str] = (), share: float = 1.0) -> bytes:
+def confidence_model(work: Path, held_out: Collection[str] = ()) -> bytes:
     """Return the model of all collections' examples, with no candidate in a held-out recording judged."""
-    found = [each.holding_out(held_out) for name in QUERIES for each in corpus_examples(work, CORPORA[name], share)]
+    found = [each.holding_out(held_out) for name in QUERIES for each in corpus_examples(work, CORPORA[name])]
     return fit_calibration([example for example in found if example.judged.any()]).to_bytes()
 
 
-def corpus_examples(work: Path, corpus: Corpus, share: float = 1.0) -> list[Example]:
-    """Return the examples of a collection and of parts of it, from some share of the usual number of queries."""
+def corpus_examples(work: Path, corpus: Corpus) -> list[Example]:
+    """Return the examples of a collection and of parts of it."""
 
     def extract() -> list[Example]:
-        found = [*_whole_examples(work, corpus, share), *_excerpt_examples(corpus, share)]
+        found = [*_whole_examples(work, corpus), *_excerpt_examples(corpus)]
         if corpus.timed:
             return found
         return [example._replace(features=example.features.without(Timing.names)) for example in found]
 
-    return kept(work / f"{corpus.name}-{share:g}.examples", extract)
+    return kept(work / f"{corpus.name}.examples", extract)
 
 
 @cache
@@ -101,12 +101,12 @@ def _misheard(work: Path, corpus: Corpus, unit: str, held_out: Collection[str]) 
         return index._read(partial(misheard_pairs, reference=reference, unit=unit))
 
 
-def _whole_examples(work: Path, corpus: Corpus, share: float) -> list[Example]:
+def _whole_examples(work: Path, corpus: Corpus) -> list[Example]:
     with saidwhen.Index(corpus.store(work)) as index:
-        return _drawn(index, sampler_of(corpus), QUERIES[corpus.name] * share, UNSAID_SHARE, corpus.name)
+        return _drawn(index, sampler_of(corpus), QUERIES[corpus.name], UNSAID_SHARE, corpus.name)
 
 
-def _excerpt_examples(corpus: Corpus, share: float) -> Iterator[Example]:
+def _excerpt_examples(corpus: Corpus) -> Iterator[Example]:
     """Yield examples from a few seconds to a few hours of a best path, and from phones alone."""
     if corpus.archive_hours:
         return
@@ -115,26 +115,26 @@ def _excerpt_examples(corpus: Corpus, share: float) -> Iterator[Example]:
     def part(source: Corpus, names: list[str], count: int, unsaid: float, unit="word", **times: float) -> list[Example]:
         sampler = QuerySampler(source.reference(names, **times), sampler_of(corpus))
         with source.excerpt(names, unit=unit, **times) as index:
-            return _drawn(index, sampler, count * share, unsaid, rng.random()) if index.list() else []
+            return _drawn(index, sampler, count, unsaid, rng.random()) if index.list() else []
 
     few = len(recordings) // 2 if corpus.folder == BOOKS else 3
-    yield from part(corpus, rng.sample(recordings, few), 500, UNSAID_IN_HOURS)
+    yield from part(corpus, rng.sample(recordings, few), 250, UNSAID_IN_HOURS)
     if corpus.timed:
-        yield from part(replace(corpus, language=UNKNOWN_LANGUAGE), rng.sample(recordings, few), 250, UNSAID_IN_HOURS)
+        yield from part(replace(corpus, language=UNKNOWN_LANGUAGE), rng.sample(recordings, few), 120, UNSAID_IN_HOURS)
     for seconds in EXCERPT_SECONDS:
         start = rng.uniform(0, 60 if corpus.folder == BOOKS else 400)
-        names, count = [rng.choice(recordings)], min(2 * seconds, 120)
+        names, count = [rng.choice(recordings)], min(seconds, 60)
         yield from part(corpus, names, count, UNSAID_IN_MINUTES, start=start, end=start + seconds)
     if corpus.folder == BOOKS:
         phones = replace(corpus, ctm=BOOKS / "phones.ctm.gz")
-        yield from part(phones, recordings, 500, UNSAID_SHARE, "phone")
+        yield from part(phones, recordings, 250, UNSAID_SHARE, "phone")
         for recording in rng.sample(recordings, 6):
-            yield from part(phones, [recording], 60, UNSAID_IN_MINUTES, "phone", end=60)
+            yield from part(phones, [recording], 30, UNSAID_IN_MINUTES, "phone", end=60)
 
 
-def _drawn(index: saidwhen.Index, sampler: QuerySampler, count: float, unsaid: float, seed: object) -> list[Example]:
+def _drawn(index: saidwhen.Index, sampler: QuerySampler, count: int, unsaid: float, seed: object) -> list[Example]:
     def work(context: Context) -> list[Example]:
-        queries = sampler.draw(round(count), unsaid, recognised_counts(context, sampler.reference), str(seed))
+        queries = sampler.draw(count, unsaid, recognised_counts(context, sampler.reference), str(seed))
         return list(examples(context, sampler.reference, queries))
 
     return index._read(work)

@@ -21,12 +21,13 @@ from saidwhen.query.methods.auto import prepared
 from saidwhen.query.phrase import Phrase, plain_phrase
 from saidwhen.query.quotes.pauses import LONGEST_PAUSE
 from saidwhen.scoring.features import Features
-from saidwhen.training.term_sampling import Query
+from saidwhen.training.term_sampling import UNSAID, Query
 
 #: A reference tells about the speech from its first word to its last, but not in silences longer than this.
 _LONGEST_SILENCE: Seconds = 60.0
-#: One query in this many is searched for and judged by NIST's rules, as `detect` does. The others are as in `search`.
-_STRICT_EVERY = 3
+#: One in so many of the queries that were said, and of the others, is searched for and judged by NIST's rules, as
+#: `detect` does; the terms of such a list were mostly said. The rest are as in `search`.
+_STRICT_EVERY_SAID, _STRICT_EVERY_UNSAID = 3, 12
 
 
 class Example(NamedTuple):
@@ -50,8 +51,9 @@ class Example(NamedTuple):
 def examples(context: Context, reference: Reference, queries: Sequence[Query]) -> Iterator[Example]:
     """Search for some queries, and mark each candidate that a normalised reference covers as right or wrong."""
     # Phrases share a batch of passages only with neighbours that keep the same rules, so the strict ones go first.
-    strict = queries[::_STRICT_EVERY]
-    queries = [*strict, *(query for at, query in enumerate(queries) if at % _STRICT_EVERY)]
+    every = [_STRICT_EVERY_UNSAID if query.kind in UNSAID else _STRICT_EVERY_SAID for query in queries]
+    strict = [query for at, query in enumerate(queries) if at % every[at] == 0]
+    queries = [*strict, *(query for at, query in enumerate(queries) if at % every[at])]
     plain = [plain_phrase(" ".join(query.words), context.languages) for query in queries]
     phrases = prepared(context, [replace(phrase, strict=at < len(strict)) for at, phrase in enumerate(plain)])
     labeller = _Labeller(reference)

@@ -120,6 +120,7 @@ def locate(
     exact: Sequence[Match],
     by_sound: Sequence[Windows],
     places: Sequence[Place] = (),
+    extra_by_sound: Sequence[Windows] = (),
     extra_places: Sequence[Place] = (),
 ) -> Candidates:
     """Align a phrase at its exact matches, in some windows and at the places of its spellings, all in the batch.
@@ -128,11 +129,11 @@ def locate(
     """
     exact_rows, spelt = _rows_of_matches(batch, exact), [*places, *extra_places]
     spelt_rows = _rows_of_places(batch, spelt)
-    windows = Windows(
-        *map(np.concatenate, zip(_windows_over(batch, *exact_rows), *by_sound, _windows_over(batch, *spelt_rows)))
-    )
-    candidates = _aligned(batch, costs, pronunciations, windows)
-    candidates.extra[len(candidates) - len(extra_places) :] = True
+    parts = _windows_over(batch, *exact_rows), *by_sound, *extra_by_sound, _windows_over(batch, *spelt_rows)
+    candidates = _aligned(batch, costs, pronunciations, Windows(*map(np.concatenate, zip(*parts))))
+    first_spelt = len(candidates) - len(spelt)
+    candidates.extra[first_spelt - sum(len(windows.low) for windows in extra_by_sound) : first_spelt] = True
+    candidates.extra[first_spelt + len(places) :] = True
     plain = _mark_exact(candidates, batch, exact, exact_rows)
     worths = np.array([worth_of(costs.confusions, pronunciation) / SCALE for pronunciation in pronunciations])
     candidates.llr[plain], candidates.cost[plain] = worths[candidates.pronunciation[plain]], 0

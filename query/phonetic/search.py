@@ -12,20 +12,21 @@ import numpy as np
 from saidwhen.core.passage import MAX_GAP, Passage
 from saidwhen.core.speech import Unit
 from saidwhen.query.context import Context
-from saidwhen.query.phonetic.candidates import Candidates, locate, shortlist
+from saidwhen.query.phonetic.candidates import Candidates, Windows, locate, shortlist
 from saidwhen.query.phonetic.edit_distance import Costs
 from saidwhen.query.phonetic.passage_batch import MUTE, PassageBatch
 from saidwhen.query.phonetic.pronunciations import Pronunciation, query_pronunciations
 from saidwhen.query.phonetic.spelling_retrieval import Request, likely_requests, places_of, spelling_requests
-from saidwhen.query.phonetic.trigram_retrieval import confusions_of, default_candidates, trigram_query
+from saidwhen.query.phonetic.trigram_retrieval import MISHEARD, USUAL_CANDIDATES, confusions_of, default_candidates, trigram_query
 from saidwhen.query.phonetic.vocabulary_search import Spelling, VocabularySearcher
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.store.protocol import Query, Scope, TrigramQuery
 
 #: Unless a phrase is strict, a match by sound may hold a silence of this many milliseconds.
 LONGEST_PAUSE = 1500
-#: Where the vocabulary is searched too, so many passages are fetched by their trigrams.
-PASSAGES_BESIDE_SPELLINGS = 200
+#: Trigram sums tell passages apart less well, and cost more, as a collection grows. So beyond this many hours a search
+#: that has the vocabulary relies on them less: by this power of the size for its passages, and half that for trigrams.
+_HOURS_OF_FULL_DEPTH, _DEPTH_POWER = 25, -0.5
 
 _PHRASES_AT_ONCE = 250
 #: A batch is begun afresh when it has this many passages.
@@ -85,7 +86,9 @@ class _Retrieval:
     spellings: list[Request]
     #: Whether its passages pass the user's filter. Others only show what the rest of the collection is like.
     wanted: bool
+    #: The passages of the trigrams: those that any search fetches, and those that only one for all hits does.
     by_trigrams: list[Passage] = field(default_factory=list)
+    deeper: list[Passage] = field(default_factory=list)
     #: The passages of the spellings: those that any search fetches, and those that only a larger limit does.
     sampled: list[Passage] = field(default_factory=list)
     extra: list[Passage] = field(default_factory=list)
@@ -94,7 +97,7 @@ class _Retrieval:
         return [*filter(None, [self.trigrams]), *(request.query for request in self.spellings)]
 
     def passages(self) -> list[Passage]:
-        return self.by_trigrams + self.sampled + self.extra
+        return self.by_trigrams + self.deeper + self.sampled + self.extra
 
 
 @dataclass(slots=True)
@@ -170,8 +173,21 @@ class PhoneticSearcher:
         return None if word_list is None else VocabularySearcher(word_list, confusions_of(self.context))
 
     @cached_property
+    def _depth(self) -> float:
+        """The share of the usual passages that are always fetched by their trigrams."""
+        if self.passages or not self._vocabulary:
+            return 1.0
+        return max(self.context.seconds / 3600 / _HOURS_OF_FULL_DEPTH, 1) ** _DEPTH_POWER
+
+    @cached_property
+    def _most_passages(self) -> int:
+        """So many passages are fetched by their trigrams when all hits are wanted."""
+        return self.passages or default_candidates(self.context)
+
+    @cached_property
     def _trigram_passages(self) -> int:
-        return self.passages or (PASSAGES_BESIDE_SPELLINGS if self._vocabulary else default_candidates(self.context))
+        """So many are fetched for any limit."""
+        return self._most_passages if self._depth == 1 else round(USUAL_CANDIDATES * self._depth)
 
     def _plan(self, phrase: Phrase, pronunciations: list[Pronunciation], limit: int | None) -> _Plan:
         plan = _Plan(phrase, pronunciations)
@@ -181,7 +197,7 @@ class PhoneticSearcher:
         if phrase.literal or not usable:
             return plan
         variants = [(pronunciation.sounds, pronunciation.weight) for pronunciation in usable]
-        trigrams = trigram_query(self.context, variants, self._trigram_passages, self.unit)
+        trigrams = trigram_query(self.context, variants, self._trigram_passages, self.unit, round(MISHEARD * self._depth**0.5))
         if self._vocabulary:
             plan.spellings = self._vocabulary.spellings(usable, phrase.readings)
         plan.retrievals = self._retrievals(trigrams, plan.spellings, limit)
@@ -191,7 +207,8 @@ class PhoneticSearcher:
         context, words = self.context, self._vocabulary.total if self._vocabulary else 0
 
         def within(scope: Scope, limit: int | None, *, wanted: bool) -> _Retrieval:
-            by_trigrams = replace(trigrams, scope=scope) if trigrams.weights else None
+            most = self._most_passages if limit is None else trigrams.limit
+            by_trigrams = replace(trigrams, scope=scope, limit=most) if trigrams.weights else None
             return _Retrieval(by_trigrams, spelling_requests(spellings, scope, limit, words), wanted)
 
         retrievals = [within(trigrams.scope, 1 if context.focus else limit, wanted=True)]
@@ -206,7 +223,9 @@ class PhoneticSearcher:
         """Fill in a plan's passages from the next answers of the store. `fetched` holds those already at hand."""
         aligned: set[int] = set()
         for retrieval in plan.retrievals:
-            by_trigrams = [at for at in next(answers) if at not in aligned] if retrieval.trigrams else []
+            ranked = next(answers) if retrieval.trigrams else []
+            by_trigrams = [at for at in ranked[: self._trigram_passages] if at not in aligned]
+            deeper = ranked[self._trigram_passages :]
             aligned.update(by_trigrams)
             sampled, extra = set(), set()
             for request, ids in zip(retrieval.spellings, answers):
@@ -216,9 +235,10 @@ class PhoneticSearcher:
                     self._warn_of_cut(plan.phrase, request.likely)
             if self.context.focus and self.context.focus.passages is not None:
                 extra &= self.context.focus.passages
-            missing = sorted(sampled.union(extra, by_trigrams).difference(fetched))
+            missing = sorted(sampled.union(extra, by_trigrams, deeper).difference(fetched))
             fetched.update(zip(missing, self.context.passages(missing, graphs=False)))
             retrieval.by_trigrams = self._widened([fetched[at] for at in by_trigrams], plan.pronunciations)
+            retrieval.deeper = self.sift([fetched[at] for at in deeper])
             retrieval.sampled = self.sift([fetched[at] for at in sorted(sampled)])
             retrieval.extra = self.sift([fetched[at] for at in sorted(extra - sampled)])
 
@@ -254,13 +274,18 @@ class PhoneticSearcher:
     def _candidate_set(self, plan: _Plan, batch: PassageBatch, costs: Costs) -> CandidateSet:
         pronunciations = plan.pronunciations or [Pronunciation(MUTE, 1.0, next(iter(plan.phrase.readings), ()), (1,))]
         size = max(self._trigram_passages // _PASSAGES_FOR_A_CANDIDATE, _LEAST_SHORTLIST)
-        numbers = [batch.passage_numbers(retrieval.by_trigrams) for retrieval in plan.retrievals]
-        windows = [shortlist(batch, costs, pronunciations, some[some >= 0], size) for some in numbers]
+
+        def windows_in(passages: list[Passage]) -> Windows:
+            numbers = batch.passage_numbers(passages)
+            return shortlist(batch, costs, pronunciations, numbers[numbers >= 0], size)
+
+        windows = [windows_in(retrieval.by_trigrams) for retrieval in plan.retrievals]
+        deeper = [windows_in(retrieval.deeper) for retrieval in plan.retrievals if retrieval.deeper]
         sampled = {passage.id: passage for retrieval in plan.retrievals for passage in retrieval.sampled}
         extra = [passage for retrieval in plan.retrievals for passage in retrieval.extra if passage.id not in sampled]
         places, extra_places = (list(places_of(plan.spellings, some)) for some in (sampled.values(), extra))
         exact = [match for match in plan.exact if match.passage.path]
-        candidates = locate(batch, costs, pronunciations, exact, windows, places, extra_places)
+        candidates = locate(batch, costs, pronunciations, exact, windows, places, deeper, extra_places)
         self._apply_filter(plan, batch, candidates)
         if plan.retrievals and self.context.explain:
             self._note(plan, len(candidates.only(candidates.wanted)))
@@ -287,5 +312,5 @@ class PhoneticSearcher:
             )
         self.context.note(
             f"'{text}' by sound: aligned {len(plan.pronunciations)} pronunciations with the phones of "
-            f"{len(retrieval.by_trigrams)} passages of {self.unit}s, and scored {candidates} candidates"
+            f"{len(retrieval.by_trigrams) + len(retrieval.deeper)} passages of {self.unit}s, and scored {candidates} candidates"
         )

@@ -23,6 +23,8 @@ from saidwhen.store.protocol import TrigramQuery
 CONFUSIONS: dict[Unit, str] = {"word": "confusions", "phone": "phone-confusions"}
 #: Besides its own trigrams, a query asks for up to this many that it may be heard as.
 MISHEARD = 32
+#: So many passages are aligned in a collection of up to 20 hours. Fewer lose hits where half the words are wrong.
+USUAL_CANDIDATES = 700
 
 _MOST_TRIGRAMS = 300
 _PASSAGE_PHONES = 270
@@ -41,11 +43,15 @@ def confusions_of(context: Context, unit: Unit = "word") -> ConfusionMatrix:
 
 def default_candidates(context: Context) -> int:
     """Return how many passages to align: 700 up to 20 hours of speech, and about 1,000 at 1,000 hours."""
-    return round(700 * max(context.seconds / 3600 / 20, 1) ** 0.09)
+    return round(USUAL_CANDIDATES * max(context.seconds / 3600 / 20, 1) ** 0.09)
 
 
 def trigram_query(
-    context: Context, variants: Sequence[Sounds | tuple[Sounds, float]], limit: int, unit: Unit = "word"
+    context: Context,
+    variants: Sequence[Sounds | tuple[Sounds, float]],
+    limit: int,
+    unit: Unit = "word",
+    misheard: int = MISHEARD,
 ) -> TrigramQuery:
     """Return the request for the passages that sound most like some pronunciations, which may have weights up to 1."""
     chances: dict[Sounds, float] = {}
@@ -54,7 +60,7 @@ def trigram_query(
         for trigram in trigrams(sounds) or _completions(sounds):
             chances[trigram] = max(chances.get(trigram, 0), _CHANCE_OF_OWN * weight)
     if weighted and len(weighted[0][0]) > 2 and _PHONES.issuperset(weighted[0][0]):
-        chances |= _misheard(confusions_of(context, unit), weighted[0][0], chances)
+        chances |= _misheard(confusions_of(context, unit), weighted[0][0], chances, misheard)
     shares = trigram_shares()
     weights = []
     for trigram, chance in list(chances.items())[:_MOST_TRIGRAMS]:
@@ -74,7 +80,7 @@ def _completions(sounds: Sounds) -> list[Sounds]:
     return [sounds + phone for phone in CODES] + [phone + sounds for phone in CODES]
 
 
-def _misheard(confusions: ConfusionMatrix, sounds: Sounds, known: dict[Sounds, float]) -> dict[Sounds, float]:
+def _misheard(confusions: ConfusionMatrix, sounds: Sounds, known: dict[Sounds, float], most: int) -> dict[Sounds, float]:
     """Return the other trigrams that a pronunciation is most tellingly heard as, with their chances."""
     rivals, chances, deletions = _top_confusions(confusions)
     said = np.array([CODES.index(phone) for phone in sounds])
@@ -88,10 +94,10 @@ def _misheard(confusions: ConfusionMatrix, sounds: Sounds, known: dict[Sounds, f
     distinct, candidates = np.unique(keys.ravel(), return_inverse=True)
     total = np.bincount(candidates, (each * chances[third][:, None, None, :]).ravel()).astype(float)
     gain = total * _weight(total, trigram_shares().ravel()[distinct])
-    best = np.argsort(-gain, kind="stable")[: MISHEARD + len(known)]
+    best = np.argsort(-gain, kind="stable")[: most + len(known)]
     phones = np.column_stack(np.unravel_index(distinct[best], (len(CODES),) * 3)).tolist()
     found = [(CODES[a] + CODES[b] + CODES[c], chance) for (a, b, c), chance in zip(phones, total[best].tolist())]
-    return dict([pair for pair in found if pair[0] not in known][:MISHEARD])
+    return dict([pair for pair in found if pair[0] not in known][:most])
 
 
 @lru_cache(maxsize=8)
