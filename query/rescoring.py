@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats
+from saidwhen.core.catalog import has_several_transcripts
 from saidwhen.core.errors import NotLoadedError
 from saidwhen.core.passage import CONTINUES
 from saidwhen.core.speech import LOOP_CONFIDENCE
@@ -66,7 +67,7 @@ def _usable_model(data: bytes) -> ConfidenceModel:
 
 def _matches(model: ConfidenceModel, view: CandidateView, features: Features, limit: int | None) -> list[Match]:
     candidates, floor = view.candidates, score_floor(view.context.seconds)
-    scores, changes = constrained(view, model.probabilities(features), floor)
+    scores, changes = constrained(view, _probabilities(model, view, features), floor)
     # Exact search has already chosen among the exact matches, so one that only the sounds found is not listed.
     wanted = candidates.wanted & ((candidates.exact >= 0) | ~(view.exact & view.in_words))
     rows = np.flatnonzero(wanted & ((scores >= floor) | (candidates.exact >= 0)))
@@ -76,6 +77,17 @@ def _matches(model: ConfidenceModel, view: CandidateView, features: Features, li
         view.candidate_set.match(at, score, _why(view, at, effects, changes) if effects else ())
         for at, score in zip(rows.tolist(), scores[rows].tolist())
     ]
+
+
+def _probabilities(model: ConfidenceModel, view: CandidateView, features: Features) -> Floats:
+    """Score each transcript's candidates as a list of their own. What another transcript has is weighed later."""
+    if not has_several_transcripts(view.context.snapshot.totals):
+        return model.probabilities(features)
+    names = np.array([view.batch.passages[number].transcript for number in view.passage.tolist()])
+    probabilities = np.empty(len(names))
+    for name in set(names.tolist()):
+        probabilities[names == name] = model.probabilities(features.only(names == name))
+    return probabilities
 
 
 def constrained(view: CandidateView, probabilities: Floats, floor: float) -> tuple[Floats, dict[str, Bools]]:

@@ -80,6 +80,10 @@ class Features(NamedTuple):
         numbers = {name: number for number, name in enumerate(self.names)}
         return self.table[:, [numbers[name] for name in names]]
 
+    def only(self, rows: Bools) -> Features:
+        """Return some of the candidates."""
+        return Features._make([self.names, *(column[rows] for column in self[1:])])
+
     def without(self, names: Collection[str]) -> Features:
         """Return the same candidates with some features unknown."""
         table = self.table.copy()

@@ -28,6 +28,8 @@ _GAP_IMBALANCE = 0.7
 # alike: unrelated phones agree by chance in under this share.
 _EDGE_PHONES = 8
 _CHANCE_AGREEMENT = 0.45
+#: The transcript may have so many more words there than the sentence, as where a long word was heard as several.
+_EDGE_SPLITS = 4
 
 #: The number of a word in the sentence, and that of the same word in the transcript.
 Anchor = tuple[int, int]
@@ -113,13 +115,13 @@ def differences(
     (first, low), (last, high) = anchors[0], anchors[-1]
     found = []
     if first:
-        options = [range(low - size, low) for size in range(min(first + 2, low) + 1)]
+        options = [range(low - size, low) for size in range(min(first + _EDGE_SPLITS, low) + 1)]
         found.append(_edge(range(first), options, query_phones, heard_phones))
     for (own, other), (next_own, next_other) in zip(anchors, anchors[1:]):  # noqa: RUF007
         if next_own > own + 1 or next_other > other + 1:
             found.append(Difference(range(own + 1, next_own), range(other + 1, next_other)))
     if rest := range(last + 1, len(query_phones)):
-        most = min(len(rest) + 2, len(heard_phones) - high - 1)
+        most = min(len(rest) + _EDGE_SPLITS, len(heard_phones) - high - 1)
         options = [range(high + 1, high + 1 + size) for size in range(most + 1)]
         found.append(_edge(rest, options, query_phones, heard_phones))
     return found

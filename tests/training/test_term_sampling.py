@@ -20,10 +20,10 @@ def drawn(source, recognised):
 
 
 def test_each_kind_is_what_it_says():
-    source = sampler(TEXT, sampler("alejandro chavela owns a harbour"))
+    source = sampler(TEXT, sampler("thomas chavela owns a harbour"))
     kinds = drawn(source, Counter(TEXT.replace("monro", "monroe").split()))
     assert kinds["name"] >= {"pablo monro"}
-    assert "alejandro chavela" in kinds["absent name"] and "harbour" in kinds["absent word"]
+    assert "thomas chavela" in kinds["absent name"] and "harbour" in kinds["absent word"]
     assert all(phrase in TEXT for phrase in kinds["phrase"])
     assert "the dining business" in kinds["near"]
     assert not any(phrase in TEXT for phrase in kinds["near"] | kinds["absent word"])

@@ -95,7 +95,14 @@ def test_the_query_and_the_collection(index):
     features = features_at(index, "rose shark", "rose sharp")
     check(features, query_phones=log(7), query_words=log(2), pronounced_by_g2p=0)
     check(features, hours=log(0.005), capped_hours=log(0.02), in_phones=0, matched_by_letters=0)
+    check(features, strict_rules=0, exact_variant=0, unknown_word=0, long_pause_inside=0)
     check(features_at(index, "prophett", "prophet"), pronounced_by_g2p=1)
+
+
+def test_an_unknown_word_and_a_long_pause(index):
+    index.load_words("gaps", [("pavel", 0, 0.4), ("<unk>", 0.4, 1), ("rose", 5, 5.4), ("sharp", 6.2, 6.6)])
+    check(features_at(index, "pavel molchanov", "pavel <unk>", "gaps"), unknown_word=1, edit_cost=0)
+    check(features_at(index, "rose shark", "rose sharp", "gaps"), long_pause_inside=0.3)
 
 
 def test_spelling(index):
@@ -119,7 +126,9 @@ def test_word_frequencies_and_counts(index):
     net, profit, prophet, profits = log_probabilities(["net", "profit", "prophet", "profits"], "en")
     check(features, query_frequency=min(net, profit), missed_frequency=profit, substitute_frequency=prophet)
     check(features, frequency_ratio=profit - prophet, kept_information=sqrt(-net), missed_unlisted=0)
-    check(features, missed_inflection_ratio=profits - profit)
+    prophets, nets = log_probabilities(["prophets", "net's"], "en")
+    check(features, missed_inflection_ratio=profits - profit, substitute_inflection_ratio=prophets - prophet)
+    check(features, kept_possessive_ratio=max(nets - net, -8))
     # The collection holds "net" 0.9 times, "profit" 0.5 times and "prophet" 2.6 times, once in this recording.
     words = 2.6 * index._read(lambda context: context.seconds)
     check(features, substitute_excess=log((2.6 + 0.3) / (exp(prophet) * words + 0.3)))
@@ -161,6 +170,7 @@ def test_the_language_model(index):
     check(features, query_pmi=pmi("net profit"), query_pmi_before=pmi("the net"), query_pmi_after=pmi("profit rose"))
     check(features, hypothesis_pmi=pmi("net prophet"), hypothesis_pmi_after=pmi("prophet rose"))
     check(features, query_unigram=min(unigram("net"), unigram("profit")), lowest_substitute_unigram=unigram("prophet"))
+    check(features, unigram_before=unigram("the"), unigram_after=unigram("rose"))
     check(features, context_fit=pmi("the net profit rose") - pmi("the net prophet rose"))
     ratio = unigram("profit") + pmi("net profit") - unigram("prophet") - pmi("net prophet")
     whole = "the net prophet rose sharp"

@@ -4,6 +4,7 @@ import saidwhen
 from saidwhen.core.errors import OptionError
 from tests.support.files import ctm, srt, write
 from tests.support.speaking import TALK, repeated, spoken
+from tests.support.stub_model import use_model
 
 
 @pytest.mark.parametrize("more", [{"confidence": 0.9}, {}, {"confidence": 0.4}], ids=["sure", "unscored", "doubtful"])
@@ -16,6 +17,7 @@ def test_what_is_plainly_there_comes_first_and_is_accepted(index, more):
 
 
 @pytest.mark.parametrize("more", [{"confidence": 0.7}, {}], ids=["scored", "unscored"])
+@pytest.mark.model
 def test_an_unknown_word_is_found_across_word_boundaries(index, more):
     words = spoken(TALK, **more)
     index.load_words("talk", words)
@@ -28,18 +30,21 @@ def test_an_unknown_word_is_found_across_word_boundaries(index, more):
     assert (mixed.heard, mixed.accepted) == ("the carbon is asian of shipping", True)
 
 
+@pytest.mark.model
 def test_what_was_never_said_is_not_accepted(index):
     index.load_words("talk", spoken(TALK, confidence=0.9))
     for query in ("hippopotamus", "zebra crossing", "xylophone", "gross domestic product", "of mice", "it", "ø"):
         assert not any(hit.accepted for hit in index.search(query)), query
 
 
+@pytest.mark.model
 def test_subtitles_are_searched_by_sound(index, tmp_path):
     index.load(write(tmp_path / "talk.srt", srt("We pay for the carbon is Asian of shipping.")))
     hit = index.search("decarbonization")[0]
     assert (hit.heard, hit.timing, hit.accepted) == ("the carbon is Asian", "estimated", True)
 
 
+@pytest.mark.model
 def test_an_inflection_ranks_under_the_word_itself(index):
     index.load_words("talk", spoken(f"{TALK} and our margins will grow", confidence=0.95))
     exact, *others = index.search("margin")
@@ -69,6 +74,7 @@ def test_a_language_without_a_lexicon_is_matched_by_letters(index):
     assert not any(hit.accepted for hit in index.search("bibliotheek"))
 
 
+@pytest.mark.model
 def test_phones_alone_are_searched(index):
     text = "DH AH N UW P ER M AH F R AO S T IH Z M EH L T IH NG"
     phones = text.split()
@@ -78,7 +84,8 @@ def test_phones_alone_are_searched(index):
     assert not any(hit.accepted for hit in index.search("hippopotamus"))
 
 
-def test_a_phone_recogniser_is_a_second_witness(index):
+@pytest.mark.model
+def test_a_phone_recogniser_that_agrees_raises_the_score(index):
     for recording, phones in (("agrees", "P ER M AH F R AO S T"), ("differs", "S IY L IH NG G EY T S")):
         index.load_words(recording, [("the", 0, 0.2, 0.9), ("former", 0.2, 0.6, 0.5), ("frost", 0.6, 1.1, 0.5)])
         timed = [(phone, 0.2 + at / 10, 0.3 + at / 10) for at, phone in enumerate(phones.split())]
@@ -112,6 +119,7 @@ def test_scores_do_not_depend_on_the_limit_or_the_filter(index):
     assert {hit.start: hit.score for hit in filtered} == pytest.approx(scores, abs=1e-4)
 
 
+@pytest.mark.model
 def test_exact_matches_are_not_limited_by_the_candidates(index):
     index.load_words("talk", spoken(repeated(TALK, 20), confidence=0.9))
     options = {"candidates": 1}
@@ -133,6 +141,7 @@ def test_a_match_does_not_cross_a_pause(index):
     assert all(hit.end - hit.start < 2 for hit in index.search("decarbonization"))
 
 
+@pytest.mark.model
 def test_a_long_phrase_is_found_across_passages(index):
     index.load_words("talk", spoken(" ".join(["well"] * 55 + [TALK] + ["well"] * 90), confidence=0.9))
     query = " ".join(TALK.replace("the carbon is asian", "decarbonization").split()[:27])
@@ -147,9 +156,10 @@ def test_a_word_that_cannot_be_pronounced_is_searched_as_spelt(index):
 
 def test_an_explanation_has_the_alignment_and_what_moved_the_score(index):
     index.load_words("talk", spoken(TALK, confidence=0.7))
+    use_model(index)
     explained = index.explain("decarbonization")
     aligned, moved = explained.hits[0].why[:2]
     assert aligned.startswith("aligned as D>DH ") and " K AA R B " in aligned
-    assert moved.startswith("log-odds moved by ") and "the sounds" in moved
+    assert moved.startswith("log-odds moved by ") and "phone alignment" in moved
     assert any("by sound" in step for step in explained.plan)
     assert index.search("decarbonization")[0].why == ()

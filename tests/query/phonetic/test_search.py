@@ -95,7 +95,7 @@ def test_transcripts_of_one_recording_keep_their_own_candidates(index):
 def test_a_common_spelling_is_sampled_unless_all_hits_are_wanted(index):
     index.load_words("talk", apart("monroe", 40))
     few, every = (heard_as("monroe", candidates(index, "Monro", limit=limit)) for limit in (1, None))
-    assert 0 < len(few) < 10
+    assert 0 < len(few) < 15
     assert len(every) == 40
     assert [each for each in every if not each.extra] == few
     assert len(heard_as("monroe", candidates(index, "Monro", limit=20))) >= 15

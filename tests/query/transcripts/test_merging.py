@@ -5,7 +5,7 @@ import random
 import pytest
 
 from saidwhen.query.methods import METHODS
-from tests.support.speaking import spoken
+from tests.support.speaking import TALK, repeated, spoken
 
 BEFORE = "good morning and thank you all for joining us on this call where we will hear from"
 AFTER = "who runs the new plant and will tell you what we have done there since last spring"
@@ -32,25 +32,34 @@ def test_a_place_is_given_once_with_the_best_reading_and_what_each_transcript_ha
     assert (hit.heard, hit.transcript, hit.accepted) == ("kowalski", "second", True)
     assert dict(hit.transcripts) == {"first": "co ask key", "second": "kowalski"}
     alone = index.search("kowalski", where="transcript=second")[0]
-    assert (alone.heard, alone.transcripts) == ("kowalski", ())
+    assert (alone.heard, alone.transcripts) == ("kowalski", {})
 
 
 @pytest.mark.model
 def test_agreement_raises_and_another_word_lowers_but_a_copy_or_no_cover_does_nothing(index):
-    for recording in ("agrees", "differs", "copy", "elsewhere"):
+    for recording in ("alone", "agrees", "differs", "copy", "elsewhere"):
         first(index, recording, "martin", confidence=0.6)
     second(index, "agrees", "martin")
     second(index, "differs", "everybody")
     index.load_words("copy", spoken(f"{BEFORE} martin {AFTER}", 0.4), transcript="second")
-    second(index, "elsewhere", "everybody", start=600)
+    index.load_words("elsewhere", spoken(TALK, 600), transcript="second")
 
-    def change(recording):
-        alone = best(index, "martin", recording, "transcript=first")
-        return best(index, "martin", recording).score - alone.score
+    scores = {hit.recording: hit.score for hit in index.search("martin") if hit.heard == "martin"}
 
-    assert change("agrees") > 0.002
-    assert change("differs") < -0.1
-    assert (change("copy"), change("elsewhere")) == pytest.approx((0, 0), abs=0.002)
+    assert scores["agrees"] > scores["alone"] + 0.002
+    assert scores["differs"] < scores["alone"] - 0.1
+    assert scores["elsewhere"] == pytest.approx(scores["alone"], abs=0.002)
+    each_alone = [best(index, "martin", "copy", f"transcript={name}").score for name in ("first", "second")]
+    assert best(index, "martin", "copy").score == pytest.approx(max(each_alone), abs=0.002)
+
+
+def test_a_copy_leaves_every_score_as_it_was(index):
+    words = spoken(repeated(TALK, 3), confidence=0.8)
+    index.load_words("call", words, transcript="first")
+    before = [[hit.score for hit in index.search(query)] for query in ("margin", "decarbonization")]
+    index.load_words("call", words, transcript="copy")
+    after = [[hit.score for hit in index.search(query)] for query in ("margin", "decarbonization")]
+    assert after == [pytest.approx(scores, abs=1e-4) for scores in before]
 
 
 @pytest.mark.model
