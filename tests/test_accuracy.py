@@ -33,7 +33,13 @@ def test_what_people_type_on_four_of_the_calls(shared, index, tmp_path):
 
     found = figures(queries, [index.search(query.text, limit=0) for query in queries])
 
-    floors = {"name recall": 0.7, "name precision": 0.9, "habit recall": 0.4, "quote first": 0.9, "misquote first": 0.85}
+    floors = {
+        "name recall": 0.7,
+        "name precision": 0.9,
+        "habit recall": 0.4,
+        "quote first": 0.9,
+        "misquote first": 0.85,
+    }
     ceilings = {"near accepted": 0.1, "absent accepted": 0.05, "calibration error": 0.1}
     assert {name: found[name] for name in floors if found[name] < floors[name]} == {}
     assert {name: found[name] for name in ceilings if found[name] > ceilings[name]} == {}

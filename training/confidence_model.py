@@ -11,6 +11,7 @@ import numpy as np
 from saidwhen.core.arrays import Bools, Floats
 from saidwhen.query.features.extract import GROUPS
 from saidwhen.scoring.calibration import ConfidenceModel, first_pass_inputs, list_inputs
+from saidwhen.scoring.features import Features
 from saidwhen.scoring.list_features import ListFeatures
 from saidwhen.scoring.mlp import MLP
 from saidwhen.training import mlp
@@ -18,7 +19,7 @@ from saidwhen.training.examples import Example
 
 # The sizes and rates were chosen by the log loss on held-out recordings.
 _HIDDEN_LAYERS = (128, 32)
-_EPOCHS = 6
+_EPOCHS = 14
 _LEARNING_RATE, _ADAPTING_RATE = 0.003, 0.0005
 _ADAPTING_EPOCHS, _MOST_ADAPTING_STEPS = 3, 3000
 #: With this many right candidates, a user's own fit counts as much as the model that it starts from.
@@ -33,6 +34,14 @@ _THINNING = 12
 _CLOSE_COST, _SHARING_POWER = 0.1, 0.8
 #: Candidates that weigh less than this are sampled, and those that are kept get this weight.
 _LEAST_WEIGHT = 1 / 3
+#: Queries are drawn evenly, but people look for the names that come up again and again. So outside NIST's rules a query
+#: of these kinds weighs more by its mentions, up to so many, to this power. These were set by hand.
+_SOUGHT, _MOST_MENTIONS, _MENTION_POWER = ("name", "habit", "rare word", "rare phrase"), 8, 0.5
+#: There are few names and habits to draw, and accepting a near miss costs most trust. These too were set by hand.
+_KIND_WEIGHTS = {"name": 1.5, "habit": 2.0, "near": 2.0}
+#: A reference spells a name in one way where its sound allows several. So a wrong candidate weighs this much if it has
+#: the very phones of a query that the recogniser never wrote, unless it is a word over this log probability.
+_HOMOPHONE_WEIGHT, _COMMON_WORD = 0.3, -8.0
 
 
 class _Rows(NamedTuple):
@@ -107,7 +116,26 @@ def _gathered(rows_of: Callable[[Example], _Rows], examples: Iterable[Example]) 
 def _sampled(example: Example, inputs: Floats, hopeless: Bools, rng: np.random.Generator) -> _Rows:
     """Return a weighted sample of an example's judged candidates."""
     close = int((example.features.column("relative_edit_cost") < _CLOSE_COST).sum())
-    share = max(close / 2, 1) ** -_SHARING_POWER
+    share = max(close / 2, 1) ** -_SHARING_POWER * _prior(example)
     chance = np.where(hopeless & ~example.right, 1 / _THINNING, 1) * min(share / _LEAST_WEIGHT, 1)
     kept = example.judged & (rng.random(len(chance)) < chance)
-    return _Rows(inputs[kept], example.right[kept], share / chance[kept])
+    weights = share / chance * np.where(_is_other_spelling(example.features) & ~example.right, _HOMOPHONE_WEIGHT, 1)
+    return _Rows(inputs[kept], example.right[kept], weights[kept])
+
+
+def _is_other_spelling(features: Features) -> Bools:
+    """Return which candidates may be the name that was asked for, whatever the reference calls it."""
+    column = features.column
+    same_sounds = (column("homophone") > 0) & (column("one_word_swapped") > 0) & (column("apostrophe_differs") == 0)
+    name = (column("out_of_vocabulary") > 0) & (column("substitute_frequency") < _COMMON_WORD)
+    return same_sounds & name & (column("strict_rules") == 0)
+
+
+def _prior(example: Example) -> float:
+    """Return how much likelier a query is to be typed than to be drawn."""
+    if example.features.column("strict_rules")[0]:
+        return 1.0
+    mentions = min(max(int(example.right.sum()), 1), _MOST_MENTIONS)
+    return _KIND_WEIGHTS.get(example.query.kind, 1.0) * (
+        mentions**_MENTION_POWER if example.query.kind in _SOUGHT else 1
+    )

@@ -14,11 +14,11 @@ BATCH = 512
 _MOMENTUM_RATE, _SECOND_MOMENT_RATE = 0.1, 0.001
 # The next three were chosen by the log loss on held-out recordings.
 #: Decoupled weight decay (Loshchilov and Hutter 2019).
-_WEIGHT_DECAY = 0.5
+_WEIGHT_DECAY = 0.4
 #: The result is a running mean of the weights, which forgets at this rate.
 _AVERAGING_RATE = 0.002
 #: This much noise is added to the standardised inputs, so that no single case can be learnt by heart.
-_INPUT_NOISE = 0.2
+_INPUT_NOISE = 0.1
 #: An input that hardly varies is not scaled up by more than the inverse of this.
 _LEAST_SCALE = 0.2
 

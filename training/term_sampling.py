@@ -13,11 +13,11 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein, Prefix
 
+from saidwhen.core.arrays import Floats
 from saidwhen.evaluation.reference import Reference
 from saidwhen.language.background_lm import english_words
 from saidwhen.language.word_frequencies import UNLISTED, log_probabilities
 from saidwhen.query.quotes.alignment import FILLERS
-from saidwhen.core.arrays import Floats
 
 Words = tuple[str, ...]
 

@@ -17,7 +17,13 @@ from saidwhen.query.phonetic.edit_distance import Costs
 from saidwhen.query.phonetic.passage_batch import MUTE, PassageBatch
 from saidwhen.query.phonetic.pronunciations import Pronunciation, query_pronunciations
 from saidwhen.query.phonetic.spelling_retrieval import Request, likely_requests, places_of, spelling_requests
-from saidwhen.query.phonetic.trigram_retrieval import MISHEARD, USUAL_CANDIDATES, confusions_of, default_candidates, trigram_query
+from saidwhen.query.phonetic.trigram_retrieval import (
+    MISHEARD,
+    USUAL_CANDIDATES,
+    confusions_of,
+    default_candidates,
+    trigram_query,
+)
 from saidwhen.query.phonetic.vocabulary_search import Spelling, VocabularySearcher
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.store.protocol import Query, Scope, TrigramQuery
@@ -197,7 +203,9 @@ class PhoneticSearcher:
         if phrase.literal or not usable:
             return plan
         variants = [(pronunciation.sounds, pronunciation.weight) for pronunciation in usable]
-        trigrams = trigram_query(self.context, variants, self._trigram_passages, self.unit, round(MISHEARD * self._depth**0.5))
+        trigrams = trigram_query(
+            self.context, variants, self._trigram_passages, self.unit, round(MISHEARD * self._depth**0.5)
+        )
         if self._vocabulary:
             plan.spellings = self._vocabulary.spellings(usable, phrase.readings)
         plan.retrievals = self._retrievals(trigrams, plan.spellings, limit)
@@ -312,5 +320,6 @@ class PhoneticSearcher:
             )
         self.context.note(
             f"'{text}' by sound: aligned {len(plan.pronunciations)} pronunciations with the phones of "
-            f"{len(retrieval.by_trigrams) + len(retrieval.deeper)} passages of {self.unit}s, and scored {candidates} candidates"
+            f"{len(retrieval.by_trigrams) + len(retrieval.deeper)} passages of {self.unit}s, "
+            f"and scored {candidates} candidates"
         )

@@ -80,7 +80,9 @@ def _completions(sounds: Sounds) -> list[Sounds]:
     return [sounds + phone for phone in CODES] + [phone + sounds for phone in CODES]
 
 
-def _misheard(confusions: ConfusionMatrix, sounds: Sounds, known: dict[Sounds, float], most: int) -> dict[Sounds, float]:
+def _misheard(
+    confusions: ConfusionMatrix, sounds: Sounds, known: dict[Sounds, float], most: int
+) -> dict[Sounds, float]:
     """Return the other trigrams that a pronunciation is most tellingly heard as, with their chances."""
     rivals, chances, deletions = _top_confusions(confusions)
     said = np.array([CODES.index(phone) for phone in sounds])
