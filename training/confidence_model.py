@@ -41,7 +41,7 @@ _SOUGHT, _MOST_MENTIONS, _MENTION_POWER = ("name", "habit", "rare word", "rare p
 _KIND_WEIGHTS = {"name": 1.5, "habit": 2.0, "near": 2.0}
 #: A reference spells a name in one way where its sound allows several. So a wrong candidate weighs this much if it has
 #: the very phones of a query that the recogniser never wrote, unless it is a word over this log probability.
-_HOMOPHONE_WEIGHT, _COMMON_WORD = 0.3, -8.0
+_HOMOPHONE_WEIGHT, _COMMON_WORD = 0.5, -8.0
 
 
 class _Rows(NamedTuple):
