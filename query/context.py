@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,6 +11,7 @@ from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import speech_seconds
 from saidwhen.core.passage import MAX_GAP, NEVER, WHOLE_UNITS, Passage
 from saidwhen.core.speech import Unit
+from saidwhen.core.word_list import WordList
 from saidwhen.query.cancellation import check_cancelled
 from saidwhen.query.focus import Budget, Focus
 from saidwhen.store.protocol import Scope, Snapshot
@@ -82,6 +83,16 @@ class Context:
         if key not in self._cache:
             self._cache[key] = make()
         return self._cache[key]
+
+    def word_list(self) -> WordList | None:
+        """Return the collection's distinct words, or None if the store keeps no such list."""
+        return self.cached(WordList, self.snapshot.word_list)
+
+    def counts(self, words: Collection[str]) -> dict[str, float]:
+        """Return the counts of those of some words that occur. Of a recording's transcripts, the greatest stands."""
+        if (listed := self.word_list()) is None:
+            return self.snapshot.expected(words)
+        return {word: float(listed.expected[row]) for word in words if (row := listed.find(word)) >= 0}
 
     def has(self, unit: Unit) -> bool:
         """Return whether any piece is made of this unit."""

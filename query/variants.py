@@ -73,7 +73,7 @@ def _words(proposals: Proposals) -> Iterable[str]:
 def _in_vocabulary(context: Context, words: Iterable[str]) -> set[str]:
     asked = sorted(set(words))
     batches = (asked[low : low + _WORDS_AT_ONCE] for low in range(0, len(asked), _WORDS_AT_ONCE))
-    return {word for batch in batches for word in context.snapshot.expected(batch)}
+    return {word for batch in batches for word in context.counts(batch)}
 
 
 def _variants(phrase: Phrase, proposals: Proposals, vocabulary: set[str]) -> dict[Reading, list[Reading]]:

@@ -18,7 +18,6 @@ from saidwhen.query.phonetic.passage_batch import MUTE, PassageBatch
 from saidwhen.query.phonetic.pronunciations import Pronunciation, query_pronunciations
 from saidwhen.query.phonetic.spelling_retrieval import Request, likely_requests, places_of, spelling_requests
 from saidwhen.query.phonetic.trigram_retrieval import (
-    MISHEARD,
     USUAL_CANDIDATES,
     confusions_of,
     default_candidates,
@@ -31,8 +30,10 @@ from saidwhen.store.protocol import Query, Scope, TrigramQuery
 #: Unless a phrase is strict, a match by sound may hold a silence of this many milliseconds.
 LONGEST_PAUSE = 1500
 #: Trigram sums tell passages apart less well, and cost more, as a collection grows. So beyond this many hours a search
-#: that has the vocabulary relies on them less: by this power of the size for its passages, and half that for trigrams.
+#: that has the vocabulary takes fewer passages by them, by this power of the size, unless all hits are wanted.
 _HOURS_OF_FULL_DEPTH, _DEPTH_POWER = 25, -0.5
+#: Beyond this many hours it also asks for fewer trigrams.
+_HOURS_OF_ALL_TRIGRAMS = 100
 
 _PHRASES_AT_ONCE = 250
 #: A batch is begun afresh when it has this many passages.
@@ -92,7 +93,9 @@ class _Retrieval:
     spellings: list[Request]
     #: Whether its passages pass the user's filter. Others only show what the rest of the collection is like.
     wanted: bool
-    #: The passages of the trigrams: those that any search fetches, and those that only one for all hits does.
+    #: A wider request by trigrams, which only a search for all hits in a large collection makes.
+    deep: TrigramQuery | None = None
+    #: The passages of the trigrams: those that any search fetches, and the others of the wider request.
     by_trigrams: list[Passage] = field(default_factory=list)
     deeper: list[Passage] = field(default_factory=list)
     #: The passages of the spellings: those that any search fetches, and those that only a larger limit does.
@@ -100,7 +103,7 @@ class _Retrieval:
     extra: list[Passage] = field(default_factory=list)
 
     def queries(self) -> list[Query]:
-        return [*filter(None, [self.trigrams]), *(request.query for request in self.spellings)]
+        return [*filter(None, [self.trigrams, self.deep]), *(request.query for request in self.spellings)]
 
     def passages(self) -> list[Passage]:
         return self.by_trigrams + self.deeper + self.sampled + self.extra
@@ -175,25 +178,20 @@ class PhoneticSearcher:
     @cached_property
     def _vocabulary(self) -> VocabularySearcher | None:
         """The searcher of the collection's words, unless phones are searched or the store keeps no word list."""
-        word_list = self.context.snapshot.word_list() if self.unit == "word" else None
+        word_list = self.context.word_list() if self.unit == "word" else None
         return None if word_list is None else VocabularySearcher(word_list, confusions_of(self.context))
 
     @cached_property
-    def _depth(self) -> float:
-        """The share of the usual passages that are always fetched by their trigrams."""
-        if self.passages or not self._vocabulary:
-            return 1.0
-        return max(self.context.seconds / 3600 / _HOURS_OF_FULL_DEPTH, 1) ** _DEPTH_POWER
-
-    @cached_property
-    def _most_passages(self) -> int:
-        """So many passages are fetched by their trigrams when all hits are wanted."""
-        return self.passages or default_candidates(self.context)
+    def _hours(self) -> float:
+        """The size by which the trigram search is cut down, which is none if the user set it or it is all there is."""
+        return self.context.seconds / 3600 if self._vocabulary and not self.passages else 0.0
 
     @cached_property
     def _trigram_passages(self) -> int:
-        """So many are fetched for any limit."""
-        return self._most_passages if self._depth == 1 else round(USUAL_CANDIDATES * self._depth)
+        """So many passages are fetched by their trigrams for any limit."""
+        if self._hours <= _HOURS_OF_FULL_DEPTH:
+            return self.passages or default_candidates(self.context)
+        return round(USUAL_CANDIDATES * (self._hours / _HOURS_OF_FULL_DEPTH) ** _DEPTH_POWER)
 
     def _plan(self, phrase: Phrase, pronunciations: list[Pronunciation], limit: int | None) -> _Plan:
         plan = _Plan(phrase, pronunciations)
@@ -203,20 +201,21 @@ class PhoneticSearcher:
         if phrase.literal or not usable:
             return plan
         variants = [(pronunciation.sounds, pronunciation.weight) for pronunciation in usable]
-        trigrams = trigram_query(
-            self.context, variants, self._trigram_passages, self.unit, round(MISHEARD * self._depth**0.5)
-        )
+        quick = self._hours > _HOURS_OF_ALL_TRIGRAMS
+        trigrams = trigram_query(self.context, variants, self._trigram_passages, self.unit, quick=quick)
         if self._vocabulary:
             plan.spellings = self._vocabulary.spellings(usable, phrase.readings)
         plan.retrievals = self._retrievals(trigrams, plan.spellings, limit)
+        if limit is None and self._hours > _HOURS_OF_FULL_DEPTH and not self.context.focus:
+            deep = trigram_query(self.context, variants, default_candidates(self.context), self.unit)
+            plan.retrievals[0].deep = deep if deep.weights else None
         return plan
 
     def _retrievals(self, trigrams: TrigramQuery, spellings: list[Spelling], limit: int | None) -> list[_Retrieval]:
         context, words = self.context, self._vocabulary.total if self._vocabulary else 0
 
         def within(scope: Scope, limit: int | None, *, wanted: bool) -> _Retrieval:
-            most = self._most_passages if limit is None else trigrams.limit
-            by_trigrams = replace(trigrams, scope=scope, limit=most) if trigrams.weights else None
+            by_trigrams = replace(trigrams, scope=scope) if trigrams.weights else None
             return _Retrieval(by_trigrams, spelling_requests(spellings, scope, limit, words), wanted)
 
         retrievals = [within(trigrams.scope, 1 if context.focus else limit, wanted=True)]
@@ -231,10 +230,9 @@ class PhoneticSearcher:
         """Fill in a plan's passages from the next answers of the store. `fetched` holds those already at hand."""
         aligned: set[int] = set()
         for retrieval in plan.retrievals:
-            ranked = next(answers) if retrieval.trigrams else []
-            by_trigrams = [at for at in ranked[: self._trigram_passages] if at not in aligned]
-            deeper = ranked[self._trigram_passages :]
+            by_trigrams = [at for at in next(answers) if at not in aligned] if retrieval.trigrams else []
             aligned.update(by_trigrams)
+            deeper = [at for at in next(answers) if at not in aligned] if retrieval.deep else []
             sampled, extra = set(), set()
             for request, ids in zip(retrieval.spellings, answers):
                 sampled.update(ids[: request.sample])

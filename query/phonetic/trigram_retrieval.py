@@ -26,6 +26,9 @@ MISHEARD = 32
 #: So many passages are aligned in a collection of up to 20 hours. Fewer lose hits where half the words are wrong.
 USUAL_CANDIDATES = 700
 
+#: A quick request takes so many of those, and no trigram that is in over this share of passages. At 1,000 hours that
+#: takes a quarter of the time, and finds nine tenths as many misheard names.
+_QUICK_MISHEARD, _COMMON_TRIGRAM = 12, 0.06
 _MOST_TRIGRAMS = 300
 _PASSAGE_PHONES = 270
 _CHANCE_OF_OWN = 0.4
@@ -51,21 +54,28 @@ def trigram_query(
     variants: Sequence[Sounds | tuple[Sounds, float]],
     limit: int,
     unit: Unit = "word",
-    misheard: int = MISHEARD,
+    *,
+    quick: bool = False,
 ) -> TrigramQuery:
-    """Return the request for the passages that sound most like some pronunciations, which may have weights up to 1."""
+    """Return the request for the passages that sound most like some pronunciations, which may have weights up to 1.
+
+    A `quick` request has fewer misheard trigrams, and none of the common ones, which tell least and cost most.
+    """
     chances: dict[Sounds, float] = {}
     weighted = [(variant, 1.0) if isinstance(variant, str) else variant for variant in variants]
     for sounds, weight in weighted:
         for trigram in trigrams(sounds) or _completions(sounds):
             chances[trigram] = max(chances.get(trigram, 0), _CHANCE_OF_OWN * weight)
     if weighted and len(weighted[0][0]) > 2 and _PHONES.issuperset(weighted[0][0]):
-        chances |= _misheard(confusions_of(context, unit), weighted[0][0], chances, misheard)
+        chances |= _misheard(
+            confusions_of(context, unit), weighted[0][0], chances, _QUICK_MISHEARD if quick else MISHEARD
+        )
     shares = trigram_shares()
     weights = []
     for trigram, chance in list(chances.items())[:_MOST_TRIGRAMS]:
         share = shares[tuple(map(CODES.index, trigram))] if _PHONES.issuperset(trigram) else _SHARE_OF_UNLISTED
-        weights.append((trigram, max(round(100 * float(_weight(chance, share))), 1)))
+        if not quick or _PASSAGE_PHONES * share < _COMMON_TRIGRAM:
+            weights.append((trigram, max(round(100 * float(_weight(chance, share))), 1)))
     return TrigramQuery(context.scope(unit), tuple(weights), limit)
 
 

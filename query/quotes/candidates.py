@@ -91,7 +91,7 @@ def sentences_of(context: Context, phrase: Phrase) -> list[Sentence]:
 
 def word_query(context: Context, sentences: Sequence[Sentence], limit: int) -> WordQuery:
     """Return the request for the passages that share the rarest words and word pairs with some sentences."""
-    counts = context.snapshot.expected({word for sentence in sentences for word in sentence.words})
+    counts = context.counts({word for sentence in sentences for word in sentence.words})
     total = sum(each.occurrences for each in context.snapshot.totals if each.unit == "word") + 1000
     rarity = {word: math.log(total / (count + 1)) for word, count in counts.items()}
     weights: dict[tuple[str, ...], float] = {}

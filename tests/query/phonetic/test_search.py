@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from saidwhen.query.focus import Focus
-from saidwhen.query.phonetic import spelling_retrieval
+from saidwhen.query.phonetic import search, spelling_retrieval
 from saidwhen.query.phonetic.search import PhoneticSearcher
 from saidwhen.query.phrase import plain_phrase
 from tests.support.speaking import TALK, spoken
@@ -117,3 +117,18 @@ def test_the_user_is_told_when_a_spelling_has_too_many_places(index, monkeypatch
     monkeypatch.setattr(spelling_retrieval, "MOST_PASSAGES", 12)
     candidates(index, "Monro", limit=None, notices=notices)
     assert [notice.partition(",")[0] for notice in notices] == ["'Monro' sounds like 'monroe'"]
+
+
+def test_a_large_collection_takes_fewer_passages_by_trigrams_unless_all_hits_are_wanted(index, monkeypatch):
+    index.load_words("talk", apart("the carbon is asian", 12))
+    hours = index.info().seconds / 3600
+    monkeypatch.setattr(search, "_HOURS_OF_FULL_DEPTH", hours / 300**2)
+    monkeypatch.setattr(search, "_HOURS_OF_ALL_TRIGRAMS", 0)
+
+    def found(limit):
+        hits = index.search("decarbonization", limit=limit)
+        return {hit.start: hit.score for hit in hits if hit.heard == "the carbon is asian"}
+
+    few, every = found(20), found(0)
+    assert 0 < len(few) < 12 <= len(every)
+    assert few == pytest.approx({start: every[start] for start in few}, abs=1e-4)
