@@ -14,6 +14,8 @@ from saidwhen.scoring.mlp import sigmoid
 _NEARBY = 90_000
 #: The log-odds of a rival that does not exist.
 _NO_RIVAL = -12.0
+#: Log-odds this close are equal. Their last digits depend on a candidate's place in the table.
+_TIED = 1e-4
 #: Log-odds beyond these bounds tell nothing more.
 _LOWEST, _HIGHEST = -10, 8
 
@@ -64,7 +66,8 @@ class ListFeatures(FeatureGroup):
     @feature
     def rank(self) -> Column:
         """The log of the candidate's rank by its log-odds."""
-        return np.log(len(self._ranked) - self._ranked.searchsorted(self._logits.clip(_NO_RIVAL), "right") + 1)
+        better = len(self._ranked) - self._ranked.searchsorted(self._logits.clip(_NO_RIVAL) + _TIED, "right")
+        return np.log(better + 1)
 
     @feature
     def other_exact_matches(self) -> Column:

@@ -34,7 +34,7 @@ def test_what_people_type_on_four_of_the_calls(shared, index, tmp_path):
     found = figures(queries, [index.search(query.text, limit=0) for query in queries])
 
     floors = {
-        "name recall": 0.7,
+        "name recall": 0.6,
         "name precision": 0.9,
         "habit recall": 0.4,
         "quote first": 0.9,

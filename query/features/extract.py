@@ -63,7 +63,8 @@ class FeatureExtractor:
         context, sources = self._context, []
         if context.has("word"):
             exact = (on_any_path if lattices else on_best_path)(context, phrases, limit, pooled=POOLED)
-            sources.append(PhoneticSearcher(context, "word", self._passages, background=True).search(phrases, exact))
+            searcher = PhoneticSearcher(context, "word", self._passages, background=True)
+            sources.append(searcher.search(phrases, exact, limit))
         if phones := recognised_phones(context):
             sift = phones.without_words if sources else list
             searcher = PhoneticSearcher(context, "phone", self._passages, background=True, sift=sift)

@@ -129,7 +129,8 @@ def locate(
     """
     exact_rows, spelt = _rows_of_matches(batch, exact), [*places, *extra_places]
     spelt_rows = _rows_of_places(batch, spelt)
-    parts = _windows_over(batch, *exact_rows), *by_sound, *extra_by_sound, _windows_over(batch, *spelt_rows)
+    around_spelt = _windows_around(batch, spelt, spelt_rows, len(pronunciations[0].sounds))
+    parts = _windows_over(batch, *exact_rows), *by_sound, *extra_by_sound, around_spelt
     candidates = _aligned(batch, costs, pronunciations, Windows(*map(np.concatenate, zip(*parts))))
     first_spelt = len(candidates) - len(spelt)
     candidates.extra[first_spelt - sum(len(windows.low) for windows in extra_by_sound) : first_spelt] = True
@@ -198,6 +199,20 @@ def _rows_of_places(batch: PassageBatch, places: Sequence[Place]) -> tuple[Ints,
 
 def _windows_over(batch: PassageBatch, first: Ints, last: Ints) -> Windows:
     return Windows(batch.cell[first], batch.cell[first], batch.cell[last] + batch.size[last])
+
+
+def _windows_around(batch: PassageBatch, places: Sequence[Place], rows: tuple[Ints, Ints], phones: int) -> Windows:
+    """Return windows over some places, with room on either side for the phones of the query that they lack.
+
+    A spelling has two words at most, so it may be only a part of what was written for the query.
+    """
+    low, ending, high = _windows_over(batch, *rows)
+    by_sound = [not (place.spelling.by_letters or UNKNOWN_WORD in place.spelling.words) for place in places]
+    lacking = (phones - (high - low)) * np.array(by_sound, bool)
+    room = np.where(lacking > 1, lacking + 1, 0)
+    passage = batch.passage_number[rows[0]]
+    lowest, highest = batch.first_cells[passage], batch.first_cells[passage + 1] - 1
+    return Windows(np.maximum(low - room, lowest), ending, np.minimum(high + room, highest))
 
 
 def _cover(candidates: Candidates, at: Ints, batch: PassageBatch, first: Ints, last: Ints) -> None:

@@ -100,7 +100,7 @@ def test_damage(loaded, location, name, there, request, case):
 @pytest.mark.parametrize("location", ["elastic"], indirect=True)
 def test_a_lost_index_and_a_lost_manifest(loaded, client, name):
     client.indices.delete(index=f"{name}-words")
-    with pytest.raises(StoreError, match=r"Index\.check"):
+    with pytest.raises(StoreError, match="saidwhen check"):
         loaded.commit([addition("three", "a")], nothing)
     assert ("damage", f"{name}-words", "the index is missing", True) in loaded.check(repair=True)
     verify(loaded, WHOLE)

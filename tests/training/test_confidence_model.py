@@ -8,7 +8,11 @@ from saidwhen.training.confidence_model import adapt_calibration, fit_calibratio
 from saidwhen.training.examples import Example
 from saidwhen.training.term_sampling import Query
 
-NAMES = ("llr", "relative_edit_cost", "exact_on_best_path", "duration_ratio", "passage_pmi", "passage_confidence")
+NAMES = (
+    *("llr", "relative_edit_cost", "exact_on_best_path", "duration_ratio", "strict_rules", "passage_pmi"),
+    *("passage_confidence", "homophone", "one_word_swapped", "apostrophe_differs", "out_of_vocabulary"),
+    "substitute_frequency",
+)
 
 
 def made_up(count, seed, shift=0.0, size=40):
@@ -16,7 +20,7 @@ def made_up(count, seed, shift=0.0, size=40):
     rng, examples = np.random.default_rng(seed), []
     for _ in range(count):
         logits = rng.normal(-1, 2, size)
-        columns = dict(zip(NAMES, (logits, 0.2, 0.0, rng.normal(size=size))))
+        columns = dict(zip(NAMES, (logits, 0.2, 0.0, rng.normal(size=size), 0.0)))
         rows, every = np.arange(size), np.ones(size, bool)
         edits = np.zeros((size, 4), np.int16)
         features = Features(NAMES, table_of(columns, NAMES, size), rows % 3, rows * 1000, rows, edits, every)

@@ -124,7 +124,7 @@ def test_exact_matches_are_not_limited_by_the_candidates(index):
     index.load_words("talk", spoken(repeated(TALK, 20), confidence=0.9))
     options = {"candidates": 1}
     assert sum(hit.accepted for hit in index.search("gross margin", limit=0, options=options)) == 20
-    assert 1 <= len(index.search("decarbonization", limit=0, options=options)) <= 2
+    assert any("phones of 1 passages" in step for step in index.explain("decarbonization", options=options).plan)
     assert len(index.search("decarbonization", limit=0)) == 20
     with pytest.raises(OptionError, match="candidates must be a whole number"):
         index.search("margin", options={"candidates": -1})

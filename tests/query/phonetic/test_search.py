@@ -64,6 +64,11 @@ def test_the_vocabulary_finds_what_trigrams_rank_too_low(index, query, written):
     assert [each.recording for each in heard_as(written, candidates(index, query))] == ["talk"]
 
 
+def test_a_spelling_leads_to_the_longer_run_of_words_around_it(index):
+    index.load_words("talk", apart("the carbon is asian", 5))
+    assert len(heard_as("the carbon is asian", candidates(index, "decarbonization"))) >= 5
+
+
 def test_a_word_spelt_like_the_query_is_a_candidate_however_it_sounds(index):
     index.load_words("decoy", spoken("a rash and a crash"))
     index.load_words("talk", spoken("over to steve rashy for the figures"))
@@ -124,6 +129,7 @@ def test_a_large_collection_takes_fewer_passages_by_trigrams_unless_all_hits_are
     hours = index.info().seconds / 3600
     monkeypatch.setattr(search, "_HOURS_OF_FULL_DEPTH", hours / 300**2)
     monkeypatch.setattr(search, "_HOURS_OF_ALL_TRIGRAMS", 0)
+    monkeypatch.setattr(search, "spelling_requests", lambda *_: [])
 
     def found(limit):
         hits = index.search("decarbonization", limit=limit)

@@ -141,4 +141,6 @@ def test_a_commit_sends_and_reads_no_more_as_the_collection_grows(direct, proxie
     traffic("first")
     requests, size = traffic("small")
     grow(range(3, 400))
-    assert traffic("large") == (requests, pytest.approx(size, rel=0.05))
+    more_requests, more_size = traffic("large")
+    assert more_requests == requests
+    assert more_size < 1.1 * size  # The replies' timings and tokens vary by a few percent.
