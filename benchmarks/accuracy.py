@@ -95,8 +95,9 @@ class Benchmark:
     def transcripts(self) -> None:
         """The calls with one transcript and with two."""
         rows, shown = [], ("name recall", "name precision", "near accepted", "absent accepted", "calibration error")
-        for name in ("strong", "amazon", "strong+amazon", "strong+weak"):
+        for name in ("strong", "amazon", "strong+amazon"):
             rows.append([name, self._detected(name).atwv, *(self._typed(name)[row] for row in shown)])
+        rows.append(["strong+weak", self._detected("strong+weak").atwv, *[""] * len(shown)])
         print_table(["transcripts", "ATWV", *shown], rows)
 
     def _store(self, name: str) -> Path:

@@ -37,11 +37,13 @@ _LEAST_WEIGHT = 1 / 3
 #: Queries are drawn evenly, but people look for the names that come up again and again. So outside NIST's rules a query
 #: of these kinds weighs more by its mentions, up to so many, to this power. These were set by hand.
 _SOUGHT, _MOST_MENTIONS, _MENTION_POWER = ("name", "habit", "rare word", "rare phrase"), 8, 0.5
-#: There are few names and habits to draw, and accepting a near miss costs most trust. These too were set by hand.
-_KIND_WEIGHTS = {"name": 1.5, "habit": 2.0, "near": 2.0}
+#: There are few habits to draw, and accepting what was never said costs most trust. These too were set by hand.
+_KIND_WEIGHTS = {"habit": 2.5, "near": 2.0, "absent name": 1.4}
 #: A reference spells a name in one way where its sound allows several. So a wrong candidate weighs this much if it has
 #: the very phones of a query that the recogniser never wrote, unless it is a word over this log probability.
 _HOMOPHONE_WEIGHT, _COMMON_WORD = 0.5, -8.0
+#: The kinds of query that term lists hold, and the value of `pause_inside` from which a pause may end such a term.
+_IN_TERM_LISTS, _LONG_PAUSE = ("word", "rare word", "phrase", "rare phrase"), 2.39
 
 
 class _Rows(NamedTuple):
@@ -54,6 +56,7 @@ def fit_calibration(examples: Sequence[Example], *, epochs: float = _EPOCHS, see
     """Return a model of all the features that some examples have. In some of them, groups of features are hidden."""
     rng = np.random.default_rng(seed)
     names = examples[0].features.names
+    examples = [*examples, *filter(None, map(_under_strict_rules, examples))]
     optional = [group for group in GROUPS if group.dropout is not None and group.names[0] in names]
 
     def partly_hidden(example: Example) -> Example:
@@ -86,6 +89,20 @@ def adapt_calibration(start: ConfidenceModel, examples: Sequence[Example]) -> Co
     rows = _first_pass_rows(examples, start.features, start.flagged, rng)
     model = replace(start, first_pass=moved(start.first_pass, rows))
     return replace(model, list_aware=moved(start.list_aware, _list_aware_rows(examples, model, rng)))
+
+
+def _under_strict_rules(example: Example) -> Example | None:
+    """Return the example of a query that was said as NIST's rules would give it, unless it already keeps them.
+
+    Those rules differ only at other spellings and across long pauses, so such candidates are left unjudged.
+    """
+    features = example.features
+    if features.column("strict_rules")[0] or example.query.kind not in _IN_TERM_LISTS:
+        return None
+    table = features.table.copy()
+    table[:, features.names.index("strict_rules")] = 1
+    differs = (features.column("exact_variant") > 0) | (features.column("pause_inside") >= _LONG_PAUSE)
+    return example._replace(features=features._replace(table=table), judged=example.judged & ~differs)
 
 
 def _first_pass_rows(
