@@ -30,6 +30,7 @@ from scripts.corpora import work_folder, write_archive
 
 _PASSAGE_WORDS = 60
 _COMMANDS = 15
+_INDICES = ("passages", "words", "phones")
 
 
 class Loaded(NamedTuple):
@@ -57,10 +58,10 @@ class Loaded(NamedTuple):
             return index.info().size / 1e6
 
 
-def loaded(python: object, archive: Path, store: str, name: str) -> Loaded:
+def loaded(python: object, archive: Path, store: str, name: str, *options: str) -> Loaded:
     """Load an archive, and then the calls."""
     where = "--store", store, "--index", name
-    cost = command_line("load", archive, *where, python=python)
+    cost = command_line("load", archive, *where, *options, python=python)
     command_line("load", CALLS / "strong.ctm.gz", *where, python=python)
     return Loaded(python, store, name, cost)
 
@@ -121,9 +122,18 @@ def in_a_cluster(pythons: Sequence[object], folder: Path, hours: float) -> None:
             return client.search(index=f"{sides[-1].name}-passages", query={"match": {"path": match}}, size=20)
 
         compare("Elasticsearch", sides, hours, "Elasticsearch's fuzzy query", ask)
-        for kind in ("passages", "words", "phones"):
-            stored = client.indices.stats(index=f"{sides[-1].name}-{kind}")["_all"]["primaries"]
-            print(f"{kind}: {stored['store']['size_in_bytes'] / 1e6:.0f} MB, {stored['docs']['count']:,} documents")
+        lean = loaded(sys.executable, archive, url, "lean", "--no-derived-phones")
+        rows = [
+            [label, f"{side.cost.wall:.0f}", *(_stored(client, f"{side.name}-{kind}") for kind in _INDICES)]
+            for label, side in (("by default", sides[-1]), ("--no-derived-phones", lean))
+        ]
+        print_table(["loaded", "seconds", *_INDICES], rows)
+
+
+def _stored(client: Elasticsearch, index: str) -> str:
+    client.indices.flush(index=index)
+    stored = client.indices.stats(index=index)["_all"]["primaries"]
+    return f"{stored['store']['size_in_bytes'] / 1e6:.0f} MB, {stored['docs']['count']:,} documents"
 
 
 def _milliseconds(ask: Callable[[str], object], query: str) -> float:
