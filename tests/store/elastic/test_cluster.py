@@ -38,7 +38,7 @@ def test_a_load_outlasts_a_restart(tmp_path):
 
 def test_three_nodes_give_the_hits_of_one_and_go_on_without_their_master(node_url, name, tmp_path):
     def hits(index):
-        queries = ["the", "gross margin", "decarbonization", "next week OR revenue"]
+        queries = ["the", "gross margin", "decarbonization", "next week OR quarter"]
         return [index.search(query, method=method) for query in queries for method in ("auto", "lattice", "phones")]
 
     ports = {f"node{number}": free_port() for number in range(3)}
