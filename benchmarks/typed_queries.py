@@ -18,8 +18,8 @@ from saidwhen.evaluation.nist.kwlist import Term
 from saidwhen.language.normalise import normalise
 from scripts.corpora import CALLS, Corpus, ctm_lines
 
-#: BM25 ranks passages of so many words, which overlap by half.
-_PASSAGE_WORDS = 60
+#: BM25 ranks passages of so many words, which overlap by half. Of 20, 30, 40 and 60, this serves it best.
+_PASSAGE_WORDS = 20
 
 
 class TypedQuery(NamedTuple):
