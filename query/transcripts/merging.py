@@ -23,6 +23,8 @@ from saidwhen.scoring.logistic import Logistic, expit, logit
 
 #: No second opinion lifts a match under this score to where it matters, so such matches are merged by time alone.
 LEAST_WEIGHED = 0.02
+#: Under NIST's rules a rare term is accepted at a far lower score, so there lower ones are weighed too.
+_LEAST_WEIGHED_STRICTLY = 0.004
 #: Counterparts are looked up for so many matches at once.
 _AT_ONCE = 16
 #: Matches are kept in lists by the stretch of so many milliseconds in which they start.
@@ -52,7 +54,8 @@ def merged(
 ) -> list[Match]:
     """Return one match for each place. With a model the other transcripts change its score; else the best stands."""
     found: list[Match] = []
-    for place in places(context, matches, LEAST_WEIGHED if model else 0.0):
+    least = _LEAST_WEIGHED_STRICTLY if phrase.strict else LEAST_WEIGHED
+    for place in places(context, matches, least if model else 0.0):
         # A place can overtake others, so twice as many are weighed as are wanted.
         if limit and len(found) >= 2 * limit and sum(match.score >= place.leader.score for match in found) >= limit:
             break
