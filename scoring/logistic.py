@@ -11,6 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from saidwhen.scoring.mlp import sigmoid
+
 DATA = Path(__file__).parent / "data"
 
 #: The values of some features, by name.
@@ -78,7 +80,7 @@ def fit_logistic(
 
     fitted = np.zeros(len(names))
     for _ in range(_NEWTON_STEPS):
-        predicted = 0.5 + 0.5 * np.tanh(0.5 * (inputs @ fitted + known))
+        predicted = sigmoid(inputs @ fitted + known)
         gradient = inputs.T @ (share * (predicted - truth)) + ridge * fitted
         curvature = (inputs.T * (share * predicted * (1 - predicted))) @ inputs + ridge * np.eye(len(names))
         step = np.linalg.solve(curvature, gradient)

@@ -28,7 +28,7 @@ from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.store.protocol import Query, Scope, TrigramQuery
 
 #: Unless a phrase is strict, a match by sound may hold a silence of this many milliseconds.
-LONGEST_PAUSE = 1500
+_LONGEST_PAUSE_BY_SOUND = 1500
 #: Trigram sums tell passages apart less well, and cost more, as a collection grows. So beyond this many hours a search
 #: that has the vocabulary takes fewer passages by them, by this power of the size, unless all hits are wanted.
 _HOURS_OF_FULL_DEPTH, _DEPTH_POWER = 25, -0.5
@@ -271,7 +271,7 @@ class PhoneticSearcher:
             return
         lists = [retrieval.passages() for plan in group for retrieval in plan.retrievals]
         lists += [[match.passage for match in plan.exact] for plan in group]
-        longest_pause = MAX_GAP if group[0].phrase.strict or self.unit == "phone" else LONGEST_PAUSE
+        longest_pause = MAX_GAP if group[0].phrase.strict or self.unit == "phone" else _LONGEST_PAUSE_BY_SOUND
         batch = PassageBatch(chain.from_iterable(lists), longest_pause)
         costs = Costs(confusions_of(self.context, self.unit), batch.alphabet)
         for plan in group:
@@ -294,7 +294,7 @@ class PhoneticSearcher:
         candidates = locate(batch, costs, pronunciations, exact, windows, places, deeper, extra_places)
         self._apply_filter(plan, batch, candidates)
         if plan.retrievals and self.context.explain:
-            self._note(plan, len(candidates.only(candidates.wanted)))
+            self._note(plan, int(candidates.wanted.sum()))
         others = [match for match in plan.exact if not match.passage.path]
         return CandidateSet(plan.phrase, self.unit, pronunciations, batch, costs, candidates, exact, others)
 
