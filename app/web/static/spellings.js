@@ -40,11 +40,11 @@ function holdsHere(verdict) {
 }
 
 function chip({ heard, hits, accepted, examples }, found, alias, editing) {
-  const { include, exclude } = current();
-  const left = exclude.includes(heard) || Boolean(alias?.never);
-  const included = !left && (include.includes(heard) || Boolean(alias));
+  const left = current().exclude.includes(heard) || Boolean(alias?.never);
+  const included = !left && (current().include.includes(heard) || Boolean(alias));
   const without = (list) => list.filter((other) => other !== heard);
   function choose(never) {
+    const { include, exclude } = current(); // another choice may have been made since this was drawn
     const undoing = never ? left : included;
     const rest = { include: without(include), exclude: without(exclude) };
     if (include.includes(heard) || exclude.includes(heard)) {

@@ -281,8 +281,9 @@ def test_a_spelling_is_played_included_and_left_out_with_nothing_stored(visit, d
         page = visit(f"{url}?q=Monro&where=transcript%3D")
         expect(page.locator(".spelling").first).to_have_text("monroe (2)")
         assert started_at(page, page.get_by_role("button", name="Play “monroe”").click) == pytest.approx(1, abs=0.1)
-        page.get_by_role("button", name="Include “monroe”").click()
-        page.get_by_role("button", name="Leave out “munro”").click()
+        # The second choice comes before the page has been drawn again for the first.
+        both = page.get_by_role("button", name=re.compile("Include “monroe”|Leave out “munro”"))
+        both.evaluate_all("buttons => buttons.forEach((button) => button.click())")
         expect(page.locator(".spelling.left")).to_have_text("munro (1)")
         expect(page.locator("#accepted mark")).to_have_text(["monroe", "monroe"])
         expect(page.locator("mark", has_text="munro")).to_have_count(0)
