@@ -34,12 +34,15 @@ def log_probabilities(words: Sequence[str], language: str) -> Floats | None:
     True
     """
     table = _table(language)
-    if table is None:
-        return None
+    return None if table is None else looked_up(table, words, UNLISTED)
+
+
+def looked_up(table: Ints, words: Sequence[str], unlisted: float) -> Floats:
+    """Return the logs that a `packed_table` holds for some words."""
     hashes = _hashes(words)
     entries = table[np.minimum(table.searchsorted(hashes), len(table) - 1)]
     levels = entries & _LEVEL_MASK
-    return np.where(entries - levels == hashes, levels * -_STEP, UNLISTED)
+    return np.where(entries - levels == hashes, levels * -_STEP, unlisted)
 
 
 def packed_table(probabilities: Mapping[str, float]) -> Ints:
