@@ -6,13 +6,14 @@ exactly one passage, and a short phrase is seen whole in it. Times are milliseco
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats, Ints, Milliseconds, positions
 from saidwhen.core.phone_string import Sounds, to_phones
+from saidwhen.core.records import record
 from saidwhen.core.speech import Timing
 
 #: The longest silence inside a phrase.
@@ -39,7 +40,7 @@ def timing_of(flags: int) -> Timing:
     return "unknown" if flags & UNTIMED else "estimated" if flags & ESTIMATED else "exact"
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Table:
     """Columns of equal length: some consecutive rows of a piece's whole table, from row number `first`."""
 
@@ -66,7 +67,7 @@ def _columns(table: Table) -> tuple[str, ...]:
     return table.__match_args__[1:]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Path(Table):
     """The best path, a row for each normalised unit; `start` never falls.
 
@@ -106,7 +107,7 @@ class Path(Table):
         return " ".join([self.written[low + at] for at, flag in enumerate(flags) if not (at and flag & CONTINUES)])
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Occurrences(Table):
     """All hypotheses (R5), in order of `start`. `rank` is the place by posterior in the `slot`, from 1."""
 
@@ -120,7 +121,7 @@ class Occurrences(Table):
     flags: Ints
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class States(Table):
     """A lattice's states, in order of time and so that arcs go forward. `mass` is the forward mass after pushing."""
 
@@ -128,7 +129,7 @@ class States(Table):
     mass: Floats
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Arcs(Table):
     """A lattice's arcs in order of `source`, each with its probability given its source.
 
@@ -141,7 +142,7 @@ class Arcs(Table):
     probability: Floats
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Graph:
     """Competing occurrences and the links between them, and the phone trigrams to index for its other paths."""
 
@@ -151,7 +152,7 @@ class Graph:
     trigrams: Sounds = ""  # laid end to end
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Passage:
     """Part of a piece. It shows everything that starts from `begin` up to `horizon`.
 

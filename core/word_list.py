@@ -11,7 +11,7 @@ import json
 import struct
 from bisect import bisect_left
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from itertools import compress
 from typing import TypeVar
@@ -20,6 +20,7 @@ import numpy as np
 
 from saidwhen.core.arrays import Floats, Ints
 from saidwhen.core.phone_string import Sounds
+from saidwhen.core.records import record
 
 K = TypeVar("K")
 
@@ -27,7 +28,7 @@ _HEADER = struct.Struct("<4s4xqqq")
 _MAGIC = b"list"
 
 
-@dataclass
+@record()
 class WordChange:
     """What is to be added to the counts of a word list. Amounts may be negative, and changes commute."""
 
@@ -55,7 +56,7 @@ class WordChange:
         self.pronunciations.update({(word, sounds): count for word, sounds, count in pronunciations})
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class WordList:
     """A row for each word that is on a best path or among its rivals, in code-point order.
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import repeat
 from pathlib import Path
 
 import numpy as np
 
+from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.records import record
 
 DATA = Path(__file__).parent / "data"
 #: The tables hold logarithms in whole steps of this many nats.
@@ -19,7 +20,7 @@ STEP = 0.125
 UNLISTED = -17.0
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class BackgroundModel:
     """A pruned bigram model. Word number 0 stands for all unlisted words.
 
@@ -40,7 +41,8 @@ class BackgroundModel:
     def lift(self, first: Ints, second: Ints) -> Floats:
         """Return `ln P(second | first) / P(second)` for pairs of word numbers."""
         keys = (first * 65536 + second).astype(self.pairs.dtype)
-        rows = np.minimum(self.pairs.searchsorted(keys), len(self.pairs) - 1)
+        order, rows = keys.argsort(), np.empty(len(keys), np.intp)  # Keys in order are found much more quickly.
+        rows[order] = np.minimum(self.pairs.searchsorted(keys[order]), len(self.pairs) - 1)
         return np.where(self.pairs[rows] == keys, self.lifts[rows] * STEP, self.backoffs[first] * (second > 0))
 
 
@@ -53,11 +55,12 @@ def english_words() -> BackgroundModel:
     >>> the > cat > unknown == UNLISTED
     True
     """
-    with np.load(DATA / "english-words.npz") as stored:
-        words = stored["words"].tobytes().decode().split("\n")
-        pairs = np.repeat(np.arange(len(words), dtype=np.int32) * 65536, stored["followers"]) + stored["seconds"]
-        numbers = dict(zip(words, range(len(words))))
-        return BackgroundModel(numbers, stored["unigrams"] * -STEP, stored["backoffs"] * STEP, pairs, stored["lifts"])
+    stored = ArrayFile(DATA / "english-words.npz")
+    words = stored["words"].tobytes().decode().split("\n")
+    pairs = np.repeat(np.arange(len(words), dtype=np.int32) * 65536, stored["followers"])
+    pairs += stored["seconds"]
+    numbers = dict(zip(words, range(len(words))))
+    return BackgroundModel(numbers, stored["unigrams"] * -STEP, stored["backoffs"] * STEP, pairs, stored["lifts"])
 
 
 @cache

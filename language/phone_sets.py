@@ -13,7 +13,7 @@ OY ɔɪ ɔj; UH ʊ; UW u ʉ; B b; CH tʃ ʧ; D d; DH ð; F f; G ɡ g ɟ; HH h ç
 P p; R ɹ r ɻ; S s; SH ʃ; T t ɾ ʔ ʈ; TH θ; V v ʋ; W w ʍ; Y j; Z z; ZH ʒ
 """
 _FROM_IPA = {symbol: entry.split()[0] for entry in _IPA.split(";") for symbol in entry.split()[1:]}
-_IPA_SYMBOL = re.compile("|".join(sorted(_FROM_IPA.keys() - {"aw", "ow", "əw"}, key=len, reverse=True)) + "|.")
+_IPA_SYMBOL = "|".join(sorted(_FROM_IPA.keys() - {"aw", "ow", "əw"}, key=len, reverse=True)) + "|."
 #: TIMIT's finer phones fold onto the 39.
 _FROM_ARPABET = {phone: phone for phone in ARPABET} | {
     **{"AX": "AH", "AX-H": "AH", "AXR": "ER", "IX": "IH", "UX": "UW", "DX": "T", "NX": "N", "HV": "HH", "WH": "W"},
@@ -50,7 +50,7 @@ def arpabet(label: str, *, ipa: bool) -> list[str] | None:
         return [_FROM_IPA[label]]
     if label.isascii() and (phone := _FROM_ARPABET.get(label.upper().rstrip("012"))):
         return [phone]
-    phones = [_FROM_IPA.get(symbol, "") for symbol in _IPA_SYMBOL.findall(_bare_ipa(label))]
+    phones = [_FROM_IPA.get(symbol, "") for symbol in re.findall(_IPA_SYMBOL, _bare_ipa(label))]
     return phones if ipa and all(phones) else None
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Floats, Ints
 
 TABLES = Path(__file__).parent / "data" / "word-frequencies.npz"
@@ -58,5 +59,4 @@ def _hashes(words: Sequence[str]) -> Ints:
 
 @cache
 def _table(language: str) -> Ints | None:
-    with np.load(TABLES) as stored:
-        return stored[language] if language in stored.files else None
+    return ArrayFile(TABLES).get(language)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import islice
 
 from saidwhen.core.errors import OptionError, QueryError
+from saidwhen.core.records import record
 from saidwhen.core.results import Hit, HitTotal, Precision
 from saidwhen.query.advice import said_apart, said_apart_notice, unfound_notice
 from saidwhen.query.context import Context
@@ -27,7 +28,7 @@ HIT_KEYS = ("score", "time", "recording", "channel", "speaker", "heard", "via", 
 Keyed = tuple[SortKey, Hit]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Selection:
     """Which hits of a query are wanted, and in which order. The three sets hold spellings."""
 
@@ -52,7 +53,7 @@ class Selection:
         return self.heard is not None or bool(self.include or self.exclude)
 
 
-@dataclass
+@record()
 class Listing:
     """The selected hits of one or more queries, which may be more than fit in memory. Close it to free its file.
 
@@ -112,7 +113,7 @@ def listing(
     return result
 
 
-@dataclass
+@record()
 class _Tally:
     """The total so far."""
 
@@ -122,7 +123,7 @@ class _Tally:
     more: bool = False
 
 
-@dataclass
+@record()
 class _Lister:
     """Selects the hits of one query, and adds to a total."""
 

@@ -7,7 +7,6 @@ import re
 from typing import TYPE_CHECKING
 
 from saidwhen.core.errors import OptionError
-from saidwhen.store.elastic.cloud_id import cloud_url, is_cloud_id
 from saidwhen.store.protocol import Store
 
 if TYPE_CHECKING:
@@ -30,15 +29,17 @@ def open_store(
             f"{name!r} cannot name an index: use up to 100 lower-case letters, digits, '-', '_' and '.', "
             "beginning with a letter or a digit"
         )
-    if isinstance(location, str) and is_cloud_id(location):
-        location = cloud_url(location)
+    if isinstance(location, str) and not location.endswith(".db"):  # No cloud id ends so, and this saves an import.
+        from saidwhen.store.elastic.cloud_id import cloud_url, is_cloud_id
+
+        location = cloud_url(location) if is_cloud_id(location) else location
     if isinstance(location, os.PathLike) or (isinstance(location, str) and "://" not in location):
         from saidwhen.store.sqlite.store import SqliteStore
 
         path = os.fspath(location)
         if not path.strip():
             raise OptionError("the store is empty: give a file, or a URL such as http://localhost:9200")
-        if isinstance(location, str) and re.fullmatch(r"([^/]*@)?[\w.-]{2,}:\d{2,5}/?", path):
+        if isinstance(location, str) and ":" in path and re.fullmatch(r"([^/]*@)?[\w.-]{2,}:\d{2,5}/?", path):
             host = path.rpartition("@")[2]
             raise OptionError(f"the store {host!r} lacks its scheme: write http://{host} or https://{host}")
         return SqliteStore(os.path.expanduser(path), name)

@@ -10,10 +10,11 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
+from typing import Any
 
 import numpy as np
 
+from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Floats, Ints
 from saidwhen.core.errors import StoreError
 from saidwhen.core.phone_string import Sounds
@@ -50,17 +51,24 @@ class G2P:
     @classmethod
     def from_bytes(cls, data: bytes) -> G2P:
         """Read the stored form."""
+        from zipfile import BadZipFile  # The built-in model is read without it.
+
         try:
             with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-                trie = Trie(
-                    int(arrays["order"]), *(arrays[name] for name in ("graphone", "children", "cost", "backoff"))
-                )
-                return cls("".join(arrays["letters"]), arrays["sounds"].tolist(), trie)
+                return cls.from_arrays(arrays)
         except (BadZipFile, EOFError, KeyError, ValueError, zlib.error) as error:
             raise StoreError("the index's G2P model is damaged: run saidwhen train pronunciations") from error
 
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> G2P:
+        """Return the model that the arrays of a stored form make."""
+        trie = Trie(int(arrays["order"]), *(arrays[name] for name in ("graphone", "children", "cost", "backoff")))
+        return cls("".join(arrays["letters"]), arrays["sounds"].tolist(), trie)
+
     def to_bytes(self, *, quick: bool = False) -> bytes:
         """Return the stored form, an .npz file. If `quick`, it is twice as large and is read in half the time."""
+        from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
+
         arrays = {"letters": list(self._alphabet), "sounds": self._sounds, **self._trie._asdict()}
         buffer = io.BytesIO()
         with ZipFile(buffer, "w") as archive:
@@ -165,7 +173,7 @@ def _in_beam(word: Ints, costs: Floats) -> tuple[Ints, Ints]:
 @cache
 def shipped_g2p() -> G2P:
     """Return the model of English that comes with saidwhen."""
-    return G2P.from_bytes(SHIPPED.read_bytes())
+    return G2P.from_arrays(ArrayFile(SHIPPED))
 
 
 def train_g2p(lexicon: Lexicon, language: str = "en") -> bytes:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import zlib
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 from saidwhen.core.errors import StoreError
 from saidwhen.core.phone_string import Sounds
+from saidwhen.core.records import record
 
 Variants = tuple[tuple[Sounds, float], ...]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Lexicon:
     """Normalised words and their variants, the likeliest first. A word's probabilities add up to 1."""
 
