@@ -1,12 +1,15 @@
 """The commands, put together as one application."""
 
 import importlib
-from collections.abc import Iterable
-from typing import Annotated
+import inspect
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Annotated, Any, get_args
 
 import typer
 
 from saidwhen import __version__
+from saidwhen.cli.parameters import Declaration, Option
 
 
 def assembled(modules: Iterable[str], *, completion: bool) -> typer.Typer:
@@ -25,8 +28,29 @@ def assembled(modules: Iterable[str], *, completion: bool) -> typer.Typer:
             app.add_typer(module.local_app, name="local")
             continue
         for function in module.COMMANDS:
-            app.command(function.__name__.rstrip("_"))(function)
+            app.command(function.__name__.rstrip("_"))(for_typer(function))
     return app
+
+
+def for_typer(command: Callable[..., None]) -> Callable[..., None]:
+    """Return a command whose signature has typer's options and arguments in place of each `Declaration`."""
+
+    @wraps(command)
+    def call(**values: object) -> None:
+        command(**values)
+
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [each.replace(annotation=_translated(each.annotation)) for each in signature.parameters.values()]
+    vars(call)["__signature__"] = signature.replace(parameters=parameters)
+    return call
+
+
+def _translated(annotation: Any) -> Any:
+    match get_args(annotation):
+        case kind, Declaration() as declared:
+            make = typer.Option if isinstance(declared, Option) else typer.Argument
+            return Annotated[kind, make(*declared.names, **declared.settings)]
+    return annotation
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,8 +1,10 @@
-"""The values that a shell offers for options: the names of methods, and the keys of an index's metadata."""
+"""The values that a shell offers for options: the names of methods, and the keys of an index's metadata.
+
+Typer gives its context to a parameter named `ctx`, so this module need not import typer.
+"""
 
 from collections.abc import Iterable
-
-import typer
+from typing import Any
 
 from saidwhen.core.errors import SaidwhenError
 
@@ -14,34 +16,34 @@ def methods(incomplete: str) -> list[str]:
     return _beginning(METHODS, incomplete)
 
 
-def sort_keys(context: typer.Context, incomplete: str) -> list[str]:
+def sort_keys(ctx: Any, incomplete: str) -> list[str]:
     """Return what hits can be sorted by."""
     from saidwhen.query.listing import HIT_KEYS
 
-    return _beginning([*HIT_KEYS, *_metadata_keys(context)], incomplete)
+    return _beginning([*HIT_KEYS, *_metadata_keys(ctx)], incomplete)
 
 
-def count_keys(context: typer.Context, incomplete: str) -> list[str]:
+def count_keys(ctx: Any, incomplete: str) -> list[str]:
     """Return what can be counted by."""
     from saidwhen.core.catalog import PIECE_KEYS
     from saidwhen.query.grouping import HIT_KEYS, PERIODS
 
-    return _beginning([*PIECE_KEYS, *HIT_KEYS, *PERIODS, *_metadata_keys(context)], incomplete)
+    return _beginning([*PIECE_KEYS, *HIT_KEYS, *PERIODS, *_metadata_keys(ctx)], incomplete)
 
 
-def filter_keys(context: typer.Context, incomplete: str) -> list[str]:
+def filter_keys(ctx: Any, incomplete: str) -> list[str]:
     """Return what can be filtered by."""
     from saidwhen.core.catalog import PIECE_KEYS
 
-    return _beginning((f"{key}=" for key in [*PIECE_KEYS, "speaker", *_metadata_keys(context)]), incomplete)
+    return _beginning((f"{key}=" for key in [*PIECE_KEYS, "speaker", *_metadata_keys(ctx)]), incomplete)
 
 
-def _metadata_keys(context: typer.Context) -> list[str]:
+def _metadata_keys(ctx: Any) -> list[str]:
     from saidwhen.index import Index
     from saidwhen.query.filters import metadata_keys
 
     try:
-        with Index(context.params.get("store"), context.params.get("index")) as index:
+        with Index(ctx.params.get("store"), ctx.params.get("index")) as index:
             keys = index._store.read(lambda snapshot: metadata_keys(snapshot) if snapshot.totals else [])
     except SaidwhenError:
         return []

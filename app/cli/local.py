@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from saidwhen.cli.application import for_typer
 from saidwhen.cli.options import Form, Print
 from saidwhen.cli.output import print_rows, say
 from saidwhen.core.errors import OptionError, StoreError
@@ -59,6 +60,7 @@ def stop(home: Home = None) -> None:
 
 
 @local_app.command()
+@for_typer
 def status(home: Home = None, form: Print = Form.table) -> None:
     """Show the node's URL, health and version. The status is 1 if it is not running."""
     node = _node(home)

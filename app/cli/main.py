@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 #: What a shell reports for a program that Ctrl-C ended, and for one whose reader has gone, as `head` does.
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
 
+#: Once glibc has freed a block of this size, it reuses the memory of smaller ones. Until then it returns each large
+#: array to the system, and pays for every page of the next. A block that is never touched costs nothing.
+_REUSED_BYTES = 16_000_000
+
 #: The commands of each module. Only the module of the command that is run is imported.
 _MODULES = {
     "load": ("load", "inspect"),
@@ -53,12 +57,14 @@ def run(arguments: Sequence[str]) -> int:
 
     try:
         with command_line():
-            application(arguments[0] if arguments else None)(list(arguments), prog_name="saidwhen")
+            _dispatch(arguments)
     except SystemExit as stop:
         return _BROKEN_PIPE if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
     except SaidwhenError as error:
         complain(error)
         return 2 if isinstance(error, OptionError) else 1
+    except BrokenPipeError:
+        return _BROKEN_PIPE
     except OSError as error:
         complain(f"{error.filename or 'the output'}: {error.strerror or error}")
         return 1
@@ -66,6 +72,19 @@ def run(arguments: Sequence[str]) -> int:
         complain("there is not enough memory: what was committed is whole, so try again with less at once")
         return 1
     return 0
+
+
+def _dispatch(arguments: Sequence[str]) -> None:
+    name = arguments[0] if arguments else None
+    if name in _MODULES["search"]:  # People wait for these, so they start without typer where they can.
+        from saidwhen.cli import search
+        from saidwhen.cli.parameters import plain_arguments
+
+        command = getattr(search, name)
+        if (values := plain_arguments(command, arguments[1:])) is not None:
+            command(**values)
+            return
+    application(name)(list(arguments), prog_name="saidwhen")
 
 
 def main() -> None:
@@ -95,6 +114,7 @@ def main() -> None:
 def _run_and_flush() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Starting its threads takes longer than any product here.
     gc.set_threshold(200_000)  # Commands make many objects and hardly any cycles.
+    bytes(_REUSED_BYTES)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")

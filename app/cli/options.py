@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from saidwhen.cli import completion
+from saidwhen.cli.parameters import Argument, Option
 from saidwhen.core.errors import OptionError
 
 if TYPE_CHECKING:
@@ -26,20 +25,20 @@ class Form(StrEnum):
 
 Store = Annotated[
     str | None,
-    typer.Option(
+    Option(
         "--store", metavar="FILE_OR_URL", help="A file, or Elasticsearch's URLs. Else SAIDWHEN_STORE, or saidwhen.db."
     ),
 ]
 IndexName = Annotated[
-    str | None, typer.Option("--index", metavar="NAME", help="The collection. Else SAIDWHEN_INDEX, or speech.")
+    str | None, Option("--index", metavar="NAME", help="The collection. Else SAIDWHEN_INDEX, or speech.")
 ]
-Print = Annotated[Form, typer.Option("--print", "-p", help="How to print rows.")]
+Print = Annotated[Form, Option("--print", "-p", help="How to print rows.")]
 Query = Annotated[
-    list[str], typer.Argument(metavar="QUERY", help="A phrase; or phrases with OR, AND, NOT, NEAR/10, THEN/10.")
+    list[str], Argument(metavar="QUERY", help="A phrase; or phrases with OR, AND, NOT, NEAR/10, THEN/10.")
 ]
 MethodName = Annotated[
     str,
-    typer.Option(
+    Option(
         "--method",
         metavar="NAME",
         help="auto, best, lattice, sound, network, phones, combination, vocabulary-cascade, search-cascade, "
@@ -48,25 +47,25 @@ MethodName = Annotated[
     ),
 ]
 MethodOptions = Annotated[
-    list[str] | None, typer.Option("--option", metavar="KEY=VALUE", help="An option of the method; may be repeated.")
+    list[str] | None, Option("--option", metavar="KEY=VALUE", help="An option of the method; may be repeated.")
 ]
-Limit = Annotated[int, typer.Option("--limit", "-n", metavar="N", help="The most to show; 0 is all.")]
-MinScore = Annotated[float | None, typer.Option("--min-score", metavar="SCORE", help="Leave out hits under this.")]
+Limit = Annotated[int, Option("--limit", "-n", metavar="N", help="The most to show; 0 is all.")]
+MinScore = Annotated[float | None, Option("--min-score", metavar="SCORE", help="Leave out hits under this.")]
 Where = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         "--where",
         metavar="KEY=VALUE",
         help="Only this recording, channel, speaker or metadata, such as date>=2024-03; may be repeated.",
         autocompletion=completion.filter_keys,
     ),
 ]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The files' encoding, if it is guessed wrong.")]
-Shards = Annotated[int | None, typer.Option(min=1, metavar="N", help="Shards of a new index in Elasticsearch.")]
-Replicas = Annotated[int | None, typer.Option(min=0, metavar="N", help="Replicas of a new index in Elasticsearch.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The files' encoding, if it is guessed wrong.")]
+Shards = Annotated[int | None, Option(min=1, metavar="N", help="Shards of a new index in Elasticsearch.")]
+Replicas = Annotated[int | None, Option(min=0, metavar="N", help="Replicas of a new index in Elasticsearch.")]
 NoDerivedPhones = Annotated[
     bool,
-    typer.Option(
+    Option(
         "--no-derived-phones",
         help="In a new index in Elasticsearch, leave out the documents of phones that come from words.",
     ),

@@ -5,8 +5,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
-import typer
-
 from saidwhen.cli import completion
 from saidwhen.cli.hit_table import print_hits
 from saidwhen.cli.options import (
@@ -24,6 +22,7 @@ from saidwhen.cli.options import (
     pairs,
 )
 from saidwhen.cli.output import clock, counted, print_rows, say, say_after_results
+from saidwhen.cli.parameters import Argument, Option
 from saidwhen.core.errors import OptionError
 from saidwhen.export import Row, count_rows, format_of, hit_rows, save_rows
 
@@ -34,13 +33,11 @@ if TYPE_CHECKING:
 
 QueryOrFile = Annotated[
     list[str] | None,
-    typer.Argument(metavar="QUERY", help="A phrase; or phrases with OR, AND, NOT, NEAR/10, THEN/10."),
+    Argument(metavar="QUERY", help="A phrase; or phrases with OR, AND, NOT, NEAR/10, THEN/10."),
 ]
-QueryFile = Annotated[
-    str | None, typer.Option("--file", "-f", metavar="LIST", help="Many queries, from text, CSV or xlsx.")
-]
+QueryFile = Annotated[str | None, Option("--file", "-f", metavar="LIST", help="Many queries, from text, CSV or xlsx.")]
 Output = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the rows to a .csv, .xlsx, .jsonl or .json.")
+    str | None, Option("--output", "-o", metavar="FILE", help="Write the rows to a .csv, .xlsx, .jsonl or .json.")
 ]
 
 _DEFAULT_LIMIT = 20
@@ -55,31 +52,29 @@ def search(
     option: MethodOptions = None,
     limit: Annotated[
         int | None,
-        typer.Option(
+        Option(
             "--limit",
             "-n",
             metavar="N",
             help="The most for a query; 0 is all. Else 20, or all with --file or --output.",
         ),
     ] = None,
-    offset: Annotated[int, typer.Option(metavar="N", help="Skip so many hits first.")] = 0,
+    offset: Annotated[int, Option(metavar="N", help="Skip so many hits first.")] = 0,
     sort: Annotated[
         str,
-        typer.Option(
+        Option(
             metavar="KEY",
             help="score, time, recording, speaker, heard or a key of metadata.",
             autocompletion=completion.sort_keys,
         ),
     ] = "score",
-    reverse: Annotated[bool, typer.Option("--reverse", help="Turn the order round; accepted hits stay first.")] = False,
+    reverse: Annotated[bool, Option("--reverse", help="Turn the order round; accepted hits stay first.")] = False,
     min_score: MinScore = None,
     where: Where = None,
     heard: Annotated[
-        list[str] | None, typer.Option(metavar="SPELLING", help="Only hits that were written so; may be repeated.")
+        list[str] | None, Option(metavar="SPELLING", help="Only hits that were written so; may be repeated.")
     ] = None,
-    explain: Annotated[
-        bool, typer.Option("--explain", help="Show the plan, the requests and each score's causes.")
-    ] = False,
+    explain: Annotated[bool, Option("--explain", help="Show the plan, the requests and each score's causes.")] = False,
     output: Output = None,
     encoding: Encoding = None,
     form: Print = Form.table,
@@ -133,7 +128,7 @@ def count(
     file: QueryFile = None,
     by: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="KEY",
             help="recording, speaker, channel, a key of metadata, heard (the spelling), or day, week, month, quarter "
             "or year; may be repeated.",
@@ -142,7 +137,7 @@ def count(
     ] = None,
     method: Annotated[
         str | None,
-        typer.Option(
+        Option(
             metavar="NAME",
             help="auto also counts by sound. Else the exact words, with aliases and marks.",
             autocompletion=completion.methods,
@@ -150,9 +145,9 @@ def count(
     ] = None,
     option: MethodOptions = None,
     where: Where = None,
-    sort: Annotated[str | None, typer.Option(metavar="ORDER", help="key, or expected for the greatest first.")] = None,
-    exact: Annotated[bool, typer.Option("--exact", help="Count accepted hits even of a very common word.")] = False,
-    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Draw the counts in a .png, .svg or .pdf.")] = None,
+    sort: Annotated[str | None, Option(metavar="ORDER", help="key, or expected for the greatest first.")] = None,
+    exact: Annotated[bool, Option("--exact", help="Count accepted hits even of a very common word.")] = False,
+    plot: Annotated[str | None, Option(metavar="FILE", help="Draw the counts in a .png, .svg or .pdf.")] = None,
     output: Output = None,
     encoding: Encoding = None,
     form: Print = Form.table,
@@ -183,10 +178,10 @@ def count(
 
 
 def rank(
-    words: Annotated[list[str], typer.Argument(metavar="WORDS", help="What the recordings should be about.")],
+    words: Annotated[list[str], Argument(metavar="WORDS", help="What the recordings should be about.")],
     store: Store = None,
     index: IndexName = None,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="The ranking model; see docs/queries.md.")] = None,
+    model: Annotated[str | None, Option(metavar="NAME", help="The ranking model; see docs/queries.md.")] = None,
     limit: Limit = _DEFAULT_LIMIT,
     where: Where = None,
     form: Print = Form.table,

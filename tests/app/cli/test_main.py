@@ -62,5 +62,8 @@ sys.addaudithook(lambda event, what: event == "import" and what[0] == {module!r}
 from saidwhen.cli.main import main
 main()
 """
-    done = subprocess.run([sys.executable, "-c", program, "search", "net", "--store", store], capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-c", program, "search", "net", "-n5" if module == "typer" else "--limit=5", "--store", store],
+        capture_output=True,
+    )
     assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
