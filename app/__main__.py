@@ -1,6 +1,6 @@
 """`python -m saidwhen` is the command line."""
 
-from saidwhen.cli.main import main
+from saidwhen.cli.main import program
 
 if __name__ == "__main__":
-    main()
+    program()

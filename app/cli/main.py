@@ -5,6 +5,7 @@ Nothing slow is imported before `main` runs, so that it can answer an early Ctrl
 
 from __future__ import annotations
 
+import atexit
 import gc
 import io
 import os
@@ -109,6 +110,24 @@ def main() -> None:
         status = _INTERRUPTED
     gc.freeze()  # Looking for cycles on the way out takes as long as a search.
     sys.exit(status)
+
+
+def program() -> None:
+    """Do as `main` does in a process of its own, which ends after a success without freeing its objects one by one."""
+    succeeded = False
+
+    def leave() -> None:
+        if succeeded:
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(0)
+
+    atexit.register(leave)  # Being the first, it runs last: after all threads have ended, and after any others.
+    try:
+        main()
+    except SystemExit as stop:
+        succeeded = not stop.code
+        raise
 
 
 def _run_and_flush() -> int:

@@ -67,3 +67,20 @@ main()
         capture_output=True,
     )
     assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
+
+
+@pytest.mark.parametrize(("query", "status"), [("net", 0), ("net AND", 2)])
+def test_the_process_ends_with_its_status_after_its_threads_and_exit_handlers(query, status, store):
+    program = """
+import atexit, threading
+from saidwhen.cli import main
+def run(arguments, run=main.run):
+    atexit.register(print, "handler")
+    threading.Timer(0.01, lambda: (threading.main_thread().join(), print("thread"))).start()
+    return run(arguments)
+main.run = run
+main.program()
+"""
+    command = [sys.executable, "-c", program, "search", query, "--method", "best", "--store", store]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONUNBUFFERED": ""})
+    assert (done.returncode, done.stdout.split()[-2:]) == (status, ["thread", "handler"])
