@@ -81,6 +81,9 @@ class _LazyPath(Path):
     def spoken(self) -> str:
         return self._text(_STRINGS.index("sounds")).decode()
 
+    def all_written(self) -> str:
+        return self._text(_STRINGS.index("written")).decode()
+
     def _text(self, number: int) -> bytes:
         return self.data[self.edges[number] : self.edges[number + 1]]
 
@@ -189,7 +192,9 @@ def _strings(texts: list[str]) -> bytes:
 
 
 def _split(strings: bytes) -> list[str]:
-    return strings.decode().split("\0")[:-1]
+    texts = strings.decode().split("\0")
+    texts.pop()
+    return texts
 
 
 def _table(columns: Sequence[Ints | Floats]) -> bytes:

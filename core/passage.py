@@ -92,6 +92,10 @@ class Path(Table):
         """Return the sounds of all units, each ended by a NUL."""
         return "\0".join([*self.sounds, ""])
 
+    def all_written(self) -> str:
+        """Return the token of each unit, ended by a NUL. A stored path gives this without decoding its columns."""
+        return "\0".join([*self.written, ""])
+
     def reach(self) -> Ints:
         """Return the time from which the silence after each unit is measured."""
         return self.end + ESTIMATE_SLACK * (self.flags & ESTIMATED)
