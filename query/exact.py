@@ -9,7 +9,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import NotLoadedError, QueryError
 from saidwhen.core.passage import CONTINUES, ESTIMATE_SLACK, ESTIMATED, MAX_GAP, WHOLE_UNITS, Passage
+from saidwhen.core.records import record
 from saidwhen.query.context import Context
 from saidwhen.query.focus import Focus
 from saidwhen.query.lattice_match import graph_matches, rows_of
@@ -159,7 +160,7 @@ def _pool(search: _Search, phrase: Phrase, size: int) -> list[Match]:
     return sorted(matches, key=Match.order)[:size]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class _Search:
     """With `postings`, a single word may be read from the word index, and its matches' passages then lack graphs."""
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from saidwhen.core.catalog import Piece, Total
+from saidwhen.core.records import record
 from saidwhen.core.speech import Unit
 
 #: The passages that one step of a search reads hold at most this many occurrences: about 25 hours of a transcript.
@@ -13,7 +13,7 @@ from saidwhen.core.speech import Unit
 OCCURRENCES_AT_ONCE = 250_000
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Focus:
     """Where matches are wanted now. A method may leave out any others, but its scores must not depend on the focus.
 

@@ -9,10 +9,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from saidwhen.core.catalog import Piece, by_recording, timestamp, with_shared_meta
+from saidwhen.core.records import record
 from saidwhen.store.protocol import PendingPiece, Snapshot
 from saidwhen.store.word_counts import WordCounter
 
@@ -30,7 +31,7 @@ class Basis(NamedTuple):
     held: list[Piece]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class CommitPlan:
     """`recordings` is the change in `recording_counts`. `words` has yet to be given the additions."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence, Set
-from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeVar
 
 from saidwhen.core.arrays import Floats, Ints
@@ -12,6 +11,7 @@ from saidwhen.core.errors import StoreError
 from saidwhen.core.packing import Packed
 from saidwhen.core.passage import Passage
 from saidwhen.core.phone_string import Sounds
+from saidwhen.core.records import record
 from saidwhen.core.speech import Unit
 from saidwhen.core.word_list import WordList
 from saidwhen.store.conditions import Condition, Selection
@@ -19,7 +19,7 @@ from saidwhen.store.conditions import Condition, Selection
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Scope:
     """The passages that a request may see: those of one unit, in these pieces, where one of these speakers speaks.
 
@@ -31,7 +31,7 @@ class Scope:
     speakers: frozenset[str] | None = None
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class BooleanQuery:
     """Asks for the passages that hold all of some things, in order of id, from the first id above `after`.
 
@@ -53,7 +53,7 @@ class BooleanQuery:
     slop: int = 0
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class TrigramQuery:
     """Asks for the passages with the greatest summed weight of some trigrams: greatest first, then in order of id.
 
@@ -65,7 +65,7 @@ class TrigramQuery:
     limit: int
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class WordQuery:
     """Asks for the passages with the greatest summed weight of some terms: greatest first, then in order of id.
 
@@ -81,7 +81,7 @@ class WordQuery:
 Query = BooleanQuery | TrigramQuery | WordQuery
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class OccurrenceQuery:
     """Asks for the words or the phones (`kind`) that some passages own: these `units`, or with None all of them.
 

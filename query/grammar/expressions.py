@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
+from saidwhen.core.records import record
 from saidwhen.core.results import Hit
 from saidwhen.query.context import Context
 from saidwhen.query.focus import OverBudgetError
@@ -34,7 +35,7 @@ class _Combined(NamedTuple):
     bounds: dict[str, _Order]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Compound(Match):
     """A match of a query with operators. It spans its `parts`, and `certainty` is its score before any weights."""
 

@@ -13,11 +13,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.errors import QueryError
+from saidwhen.core.records import record
 from saidwhen.query.grammar.tokens import Token, error_at, tokens
 
 MAX_LENGTH = 2000
@@ -35,7 +35,7 @@ class Part(NamedTuple):
     value: str
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Words:
     """A phrase. `text` is how it was typed, without quotes."""
 
@@ -43,14 +43,14 @@ class Words:
     parts: tuple[Part, ...]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Either:
     """Any of some choices, none of them an `Either`, each with a weight above 0 and up to 1."""
 
     choices: tuple[tuple[Expression, float], ...]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Both:
     """The hits of each side in recordings that hold the other."""
 
@@ -58,7 +58,7 @@ class Both:
     right: Expression
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Without:
     """The hits of the left side in recordings that do not hold the right."""
 
@@ -66,7 +66,7 @@ class Without:
     right: Expression
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Near:
     """A hit of each side, with no more than `gap` between them, and the left one first if `ordered`."""
 
@@ -122,7 +122,7 @@ def nodes_in(expression: Expression) -> Iterator[Expression]:
             waiting += node.right, node.left
 
 
-@dataclass
+@record()
 class _Misplaced(Exception):
     at: int
     cause: str

@@ -7,13 +7,13 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import repeat
 from operator import itemgetter
 
 from saidwhen.core.catalog import Piece, Total
 from saidwhen.core.packing import Packed
 from saidwhen.core.passage import Passage
+from saidwhen.core.records import record
 from saidwhen.store.conditions import catalog_terms
 from saidwhen.store.sqlite.documents import PASSAGES_AT_ONCE, documents_of
 from saidwhen.store.sqlite.layout import piece_row
@@ -29,7 +29,7 @@ _PENDING_BYTES = 32 << 20
 _Pieces = Iterable[tuple[Piece, Sequence[Passage] | Prepared]]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Tables:
     """The tables whose names begin with `prefix`."""
 
