@@ -83,10 +83,10 @@ def _probabilities(model: ConfidenceModel, view: CandidateView, features: Featur
     """Score each transcript's candidates as a list of their own. What another transcript has is weighed later."""
     if not has_several_transcripts(view.context.snapshot.totals):
         return model.probabilities(features)
-    names = np.array([view.batch.passages[number].transcript for number in view.passage.tolist()])
-    probabilities = np.empty(len(names))
-    for name in set(names.tolist()):
-        probabilities[names == name] = model.probabilities(features.only(names == name))
+    transcripts = view.batch.transcript[view.passage]
+    probabilities = np.empty(len(transcripts))
+    for number in set(transcripts.tolist()):
+        probabilities[transcripts == number] = model.probabilities(features.only(transcripts == number))
     return probabilities
 
 

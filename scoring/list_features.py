@@ -44,6 +44,11 @@ class ListFeatures(FeatureGroup):
         """The mean of `passage_confidence` over the candidates."""
         return self._pooled_mean("passage_confidence")
 
+    @feature
+    def mean_hypothesis_fit(self) -> Column:
+        """The mean of `hypothesis_fit_after` over the candidates."""
+        return self._pooled_mean("hypothesis_fit_after")
+
     # The candidate among all others.
 
     @feature

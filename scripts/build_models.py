@@ -1,7 +1,7 @@
 """Rebuilds every shipped model, each after those that it rests on: python -m scripts.build_models
 
-Name some of frequencies, guesser, confusions, calibration, quotes and transcripts to rebuild only those. `search` is
-the last four, which need the corpora.
+Name some of frequencies, context, guesser, confusions, calibration, quotes and transcripts to rebuild only those.
+`search` is the last four. They and `context` need the corpora.
 """
 
 import argparse
@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from saidwhen.scoring.logistic import Logistic
-from scripts import build_frequencies, build_guesser
+from scripts import build_context_models, build_frequencies, build_guesser
 from scripts.corpora import work_folder
 from scripts.train_quote_models import quote_models
 from scripts.train_search_models import confidence_model, confusion_matrices
@@ -33,7 +33,7 @@ def write(path: str, content: bytes) -> None:
     print(f"wrote {path}: {len(content) / 1e3:.0f} kB", flush=True)
 
 
-LANGUAGE_STEPS = {"frequencies": build_frequencies.main, "guesser": build_guesser.main}
+LANGUAGE_STEPS = {"frequencies": build_frequencies.main, "context": build_context_models.main, "guesser": build_guesser.main}
 SEARCH_STEPS = {
     "confusions": build_confusions,
     "calibration": lambda work: write("scoring/data/calibration.npz", confidence_model(work)),

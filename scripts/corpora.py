@@ -26,6 +26,8 @@ BOOKS = SHARED / "corpora" / "books"
 CALLS = SHARED / "corpora" / "calls"
 WHISPER = SHARED / "corpora" / "whisper"
 ARCHIVE = SHARED / "corpora" / "archive"
+#: Queries that were not said are drawn from so many of the first calls and podcasts of the archive.
+RECORDINGS_FOR_QUERIES = 30
 
 T = TypeVar("T")
 

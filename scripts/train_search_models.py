@@ -24,11 +24,11 @@ from saidwhen.training.examples import Example, examples
 from saidwhen.training.phone_pairs import Pairs, misheard_pairs
 from saidwhen.training.reference_alignment import recognised_counts
 from saidwhen.training.term_sampling import UNSAID_SHARE, QuerySampler
-from scripts.corpora import BOOKS, CALLS, CORPORA, Corpus, archive_text, kept
+from scripts.corpora import BOOKS, CALLS, CORPORA, RECORDINGS_FOR_QUERIES, Corpus, archive_text, kept
 
 #: The number of queries that are drawn for each whole collection.
 QUERIES = {
-    **{"weak": 3000, "strong": 4500, "amazon": 2500, "speechmatics": 2500, "books": 1600},
+    **{"weak": 5500, "strong": 5500, "amazon": 3500, "speechmatics": 3500, "books": 1600},
     **{"en-meetings": 1200, "en-clinic": 1000, "de": 1500, "es": 1500, "ru": 1500},
     **{"amazon-in-150-hours": 600, "strong-in-1000-hours": 900},
 }
@@ -86,7 +86,7 @@ def corpus_examples(work: Path, corpus: Corpus) -> list[Example]:
 def sampler_of(corpus: Corpus) -> QuerySampler:
     """Return the sampler of a whole collection, which takes queries that were not said from other text."""
     if corpus.language == "en":
-        elsewhere = archive_text("calls" if corpus.folder == CALLS else "podcasts", 30)
+        elsewhere = archive_text("calls" if corpus.folder == CALLS else "podcasts", RECORDINGS_FOR_QUERIES)
     else:
         import wordfreq
 

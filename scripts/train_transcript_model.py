@@ -15,11 +15,11 @@ from typing import NamedTuple
 import saidwhen
 from saidwhen.evaluation.reference import Reference
 from saidwhen.query.context import Context
-from saidwhen.query.methods.auto import Auto, prepared
-from saidwhen.query.phrase import plain_phrase
+from saidwhen.query.methods.auto import Auto
 from saidwhen.query.transcripts.features import opinion_features
-from saidwhen.query.transcripts.merging import LEAST_WEIGHED, places
+from saidwhen.query.transcripts.merging import least_weighed, places
 from saidwhen.scoring.logistic import Logistic, Row, fit_logistic, logit
+from saidwhen.training.examples import phrases_of
 from saidwhen.training.reference_alignment import recognised_counts
 from saidwhen.training.term_sampling import UNSAID_SHARE, Query
 from scripts.corpora import CORPORA, kept, several_transcripts
@@ -28,7 +28,7 @@ from scripts.train_search_models import sampler_of
 #: The recognisers that are loaded together, and the number of queries for them.
 MIXES = {
     ("strong", "amazon"): 900,
-    ("strong", "weak"): 700,
+    ("strong", "weak"): 1000,
     ("amazon", "speechmatics"): 500,
     ("speechmatics", "weak"): 300,
     ("strong", "amazon", "speechmatics"): 400,
@@ -48,14 +48,14 @@ class Example(NamedTuple):
 
 def _examples_in(reference: Reference, queries: Sequence[Query], context: Context) -> list[Example]:
     """Search for some queries, and return the places that have a second opinion. Each query weighs about alike."""
-    phrases, found = prepared(context, [plain_phrase(" ".join(query.words), ["en"]) for query in queries]), []
+    phrases, found = phrases_of(context, queries)[1], []
     for phrase, matches in zip(phrases, Auto().in_each_transcript(context, phrases, _MOST_MATCHES)):
         said = [each for reading in phrase.readings for each in reference.find(" ".join(reading))]
-        weighed = [place for place in places(context, matches, LEAST_WEIGHED) if place.independent()]
+        weighed = [place for place in places(context, matches, least_weighed(phrase)) if place.independent()]
         weight = max(sum(place.leader.score for place in weighed), 1) ** -0.7
         for place in weighed:
             leader = place.leader
-            rows = [opinion_features(context, phrase, leader, opinion) for opinion in place.independent()]
+            rows = [opinion_features(context, phrase, leader, each, place.written) for each in place.independent()]
             row = {name: sum(each[name] for each in rows) / math.sqrt(len(rows)) for name in rows[0]}
             recording, middle = leader.passage.recording, (leader.start + leader.end) / 2000
             right = any(each.recording == recording and each.start - 0.5 <= middle <= each.end + 0.5 for each in said)

@@ -50,18 +50,23 @@ class Example(NamedTuple):
 
 def examples(context: Context, reference: Reference, queries: Sequence[Query]) -> Iterator[Example]:
     """Search for some queries, and mark each candidate that a normalised reference covers as right or wrong."""
-    # Phrases share a batch of passages only with neighbours that keep the same rules, so the strict ones go first.
-    every = [_STRICT_EVERY_UNSAID if query.kind in UNSAID else _STRICT_EVERY_SAID for query in queries]
-    strict = [query for at, query in enumerate(queries) if at % every[at] == 0]
-    queries = [*strict, *(query for at, query in enumerate(queries) if at % every[at])]
-    plain = [plain_phrase(" ".join(query.words), context.languages) for query in queries]
-    phrases = prepared(context, [replace(phrase, strict=at < len(strict)) for at, phrase in enumerate(plain)])
+    queries, phrases = phrases_of(context, queries)
     labeller = _Labeller(reference)
     for query, phrase, (_, described) in zip(queries, phrases, FeatureExtractor(context).extract(phrases, POOLED)):
         for candidates in described:
             example = labeller.example(query, phrase, candidates)
             if example.judged.any():
                 yield example
+
+
+def phrases_of(context: Context, queries: Sequence[Query]) -> tuple[list[Query], list[Phrase]]:
+    """Return some queries in the order in which to search for them, and their phrases. Some keep NIST's rules."""
+    # Phrases share a batch of passages only with neighbours that keep the same rules, so the strict ones go first.
+    every = [_STRICT_EVERY_UNSAID if query.kind in UNSAID else _STRICT_EVERY_SAID for query in queries]
+    strict = [query for at, query in enumerate(queries) if at % every[at] == 0]
+    queries = [*strict, *(query for at, query in enumerate(queries) if at % every[at])]
+    plain = [plain_phrase(" ".join(query.words), context.languages) for query in queries]
+    return queries, prepared(context, [replace(phrase, strict=at < len(strict)) for at, phrase in enumerate(plain)])
 
 
 class _Labeller:

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein, Prefix
 
-from saidwhen.core.arrays import Floats
 from saidwhen.evaluation.reference import Reference
 from saidwhen.language.background_lm import english_words
-from saidwhen.language.word_frequencies import UNLISTED, log_probabilities
+from saidwhen.language.capitals import NAME, name_log_odds
+from saidwhen.language.word_frequencies import log_probabilities
 from saidwhen.query.quotes.alignment import FILLERS
 
 Words = tuple[str, ...]
@@ -35,12 +34,12 @@ UNSAID_SHARE = 0.3
 _RARE = -12.5
 #: Over this log probability, about one in 3,000, a word is too common to be part of a name.
 _FUNCTION_WORD = -8.0
-#: A word under this log probability is taken for a name or for jargon, unless it is a commoner word with an ending.
+#: Outside English, a word under this log probability is taken for a name or for jargon.
 _VERY_RARE = -15.0
-#: A commoner one is taken for an English name if it takes "'s" at least this much, and other endings at most this much,
-#: as the log of their share of its own frequency.
-_LEAST_POSSESSIVE, _MOST_INFLECTED = -5.5, -3.0
-_ENDINGS = ("s", "es", "ed", "d", "ing", "ly")
+#: From these log-odds, a word is a name at times, as "mark" is.
+_SOMETIMES_A_NAME = -1.5
+#: Which runs of words are drawn as names, and one in how many of them. N is a name, n one at times, and w another word.
+_NAME_PATTERNS = {"N": 2, "NN": 1, "nN": 1, "Nn": 1, "Nw": 3, "NNN": 2, "NNn": 2, "NNw": 3, "Nww": 6}
 _SHORTEST_WORD = 4
 #: A word may be swapped for one that is this many letter edits away, or one more if it is long.
 _NEAR_EDITS, _LONG_WORD = 2, 9
@@ -177,32 +176,28 @@ class QuerySampler:
         return [run for length in (2, 3) for run in self._runs_of(length)[:: length - 1] if is_rare(run)]
 
     @cached_property
-    def _name_words(self) -> frozenset[str]:
-        """The words that look like names, by how often their language has them with and without some endings."""
-        words = [word for (word,) in self._words if "'" not in word]
-        own = np.array([self._frequencies[word] for word in words])
-
-        def commonest(forms: Callable[[str], list[str]]) -> Floats:
-            logs = log_probabilities([form for word in words for form in forms(word)], "en")
-            assert logs is not None
-            return logs.reshape(len(words), -1).max(axis=1)
-
-        if self.reference.language != "en" or not words:
-            return frozenset(compress(words, own < _VERY_RARE))
-        possessive = commonest(lambda word: [word + "'s"])
-        inflected = commonest(lambda word: [word + ending for ending in _ENDINGS])
-        stem = commonest(lambda word: [word.removesuffix(ending) for ending in _ENDINGS])
-        known = (possessive > UNLISTED) & (possessive > own + _LEAST_POSSESSIVE) & (own < _FUNCTION_WORD)
-        known &= inflected < np.maximum(own + _MOST_INFLECTED, possessive + 0.1)
-        return frozenset(compress(words, (known | (own < _VERY_RARE)) & (stem <= own)))
+    def _capitals(self) -> dict[str, float]:
+        """Each word's log-odds of being a name. Outside English, very rare words are taken for names and no others."""
+        words = [word for word, log in self._frequencies.items() if log < _FUNCTION_WORD and len(word) > 2]
+        words = [word for word in words if "'" not in word and word not in self._never_typed]
+        if self.reference.language == "en":
+            return dict(zip(words, name_log_odds(words).tolist()))
+        return {word: np.inf if self._frequencies[word] < _VERY_RARE else -np.inf for word in words}
 
     @cached_property
     def _names(self) -> list[Words]:
-        """Name words alone and in pairs, and a few with an ordinary word after them, as a company's name has."""
-        pairs = [run for run in self._runs_of(2) if run[0] in self._name_words and run[0] != run[1]]
-        whole = [run for run in pairs if run[1] in self._name_words]
-        partly = [run for run in pairs if _RARE < self._frequencies[run[1]] < _FUNCTION_WORD]
-        return list(dict.fromkeys([*((word,) for word in sorted(self._name_words)[::2]), *whole, *partly[::3]]))
+        """Names of one to three words. A few have an ordinary word after them, as a company's name has."""
+
+        def kinds(run: Words) -> str:
+            odds = [self._capitals.get(word) for word in run]
+            return "".join("-" if x is None else "N" if x > NAME else "n" if x > _SOMETIMES_A_NAME else "w" for x in odds)
+
+        runs = [*self._words, *self._runs_of(2), *self._runs_of(3)]
+        by_kinds = defaultdict(list)
+        for run in runs:
+            if len(set(run)) == len(run):
+                by_kinds[kinds(run)].append(run)
+        return [run for pattern, step in _NAME_PATTERNS.items() for run in by_kinds[pattern][::step]]
 
     @cached_property
     def _absent_words(self) -> list[Words]:

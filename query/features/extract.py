@@ -13,6 +13,7 @@ from saidwhen.query.context import Context
 from saidwhen.query.exact import on_any_path, on_best_path
 from saidwhen.query.features.alignment import PhoneAlignment
 from saidwhen.query.features.confidence import Confidence
+from saidwhen.query.features.context import Names, Sentence, Topic
 from saidwhen.query.features.frequency import CollectionCounts, LanguageFrequency
 from saidwhen.query.features.language_model import LanguageModel
 from saidwhen.query.features.lattice import LatticePaths, LatticePosterior
@@ -35,6 +36,9 @@ GROUPS: tuple[type[CandidateFeatures], ...] = (
     Timing,
     Confidence,
     LanguageModel,
+    Names,
+    Sentence,
+    Topic,
     LatticePosterior,
     LatticePaths,
     PhoneRecogniser,
@@ -64,11 +68,11 @@ class FeatureExtractor:
         if context.has("word"):
             exact = (on_any_path if lattices else on_best_path)(context, phrases, limit, pooled=POOLED)
             searcher = PhoneticSearcher(context, "word", self._passages, background=True)
-            sources.append(searcher.search(phrases, exact, limit))
+            sources.append(searcher.search(phrases, limit, exact))
         if phones := recognised_phones(context):
             sift = phones.without_words if sources else list
             searcher = PhoneticSearcher(context, "phone", self._passages, background=True, sift=sift)
-            sources.append(searcher.search(phrases))
+            sources.append(searcher.search(phrases, limit))
         return ([next(source) for source in sources] for _ in phrases)
 
     def extract(

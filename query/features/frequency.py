@@ -62,12 +62,14 @@ class Words:
 
 
 class DifferingWords:
-    """The missed words, the substitutes and the whole query of each spelling, for the groups that share them."""
+    """The missed words, the substitutes, the kept words and the query of each spelling, which groups share."""
 
     def __init__(self, view: CandidateView) -> None:
         self.missed = Words(view, [spelling.missed for spelling in view.spellings])
         self.substitutes = Words(view, [spelling.substitutes for spelling in view.spellings])
         self.query = Words(view, [spelling.query for spelling in view.spellings])
+        kept = [tuple(word for word in each.query if word not in each.missed) for each in view.spellings]
+        self.kept = Words(view, kept)
         # One request to the store serves all the counts.
         query_words = [word for pronunciation in view.pronunciations for word in pronunciation.reading]
         view.counts.of([*query_words, *self.substitutes.rarest[0]])
@@ -175,8 +177,7 @@ class LanguageFrequency(_WordFeatures):
     @feature
     def kept_possessive_ratio(self) -> Column:
         """The log of how often the rarest of the query's recognised words takes "'s", as a first name does."""
-        kept = [tuple(word for word in each.query if word not in each.missed) for each in self.view.spellings]
-        return self._suffix_ratio(Words(self.view, kept), ["'s"])
+        return self._suffix_ratio(self._words.kept, ["'s"])
 
     def _excess(self, words: Words) -> Floats:
         expected = np.exp(words.lowest()) * self.view.context.seconds * _WORDS_PER_SECOND
@@ -232,6 +233,11 @@ class CollectionCounts(_WordFeatures):
     def substitute_count(self) -> Column:
         """The count of the rarest substitute."""
         return _log_count(self._count(self._words.substitutes))
+
+    @feature
+    def kept_count(self) -> Column:
+        """The count of the rarest of the query's recognised words. The fewer places have it, the more each tells."""
+        return _log_count(self._count(self._words.kept))
 
     @feature
     def substitute_concentration(self) -> Column:

@@ -137,7 +137,7 @@ class LanguageModel(CandidateFeatures):
     def columns(self, wanted: Collection[str] | None = None) -> dict[str, Column]:
         """Return the features, after looking up the words of the candidates' passages in the model."""
         if self.known():
-            self.batch.look_up_english(self.view.passage)
+            self.view.look_up_english()
         return super().columns(wanted)
 
     @property

@@ -103,6 +103,10 @@ class CandidateView:
         """Return the mean of one of the batch's columns over each candidate's passage."""
         return self.batch.passage_sums(column)[self.passage] / np.diff(self.batch.first_rows)[self.passage]
 
+    def look_up_english(self) -> None:
+        """Have the batch look up the words of the candidates' passages in the background model, if it has not yet."""
+        self.shared(_look_up_english)
+
     @cached_property
     def exact(self) -> Bools:
         """Whether the best path has the very words of the query or, in a recording of phones, its very phones."""
@@ -186,6 +190,10 @@ class CandidateView:
         """Whether whole words have exactly the phones of one of the query's pronunciations."""
         inside, candidates = self.batch.inside, self.candidates
         return (candidates.cost == 0) & ~inside[candidates.low - 1] & ~inside[candidates.high - 1]
+
+
+def _look_up_english(view: CandidateView) -> None:
+    view.batch.look_up_english(view.passage)
 
 
 class CandidateFeatures(FeatureGroup):

@@ -135,5 +135,11 @@ class PassageBatch:
             self._sums.clear()
 
     @cached_property
+    def transcript(self) -> Ints:
+        """A number for the name of each passage's transcript."""
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(passage.transcript, len(numbers)) for passage in self.passages], np.intp)
+
+    @cached_property
     def _clock(self) -> Ints:
         return (self.passage_number << 32) + self.start

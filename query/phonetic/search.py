@@ -135,7 +135,7 @@ class PhoneticSearcher:
     sift: Callable[[list[Passage]], list[Passage]] = list
 
     def search(
-        self, phrases: Sequence[Phrase], exact: Iterable[list[Match]] = (), limit: int | None = 1
+        self, phrases: Sequence[Phrase], limit: int | None, exact: Iterable[list[Match]] = ()
     ) -> Iterator[CandidateSet]:
         """Yield what was found for each phrase, given each one's exact matches, if there are any, the best first.
 
@@ -205,6 +205,10 @@ class PhoneticSearcher:
         trigrams = trigram_query(self.context, variants, self._trigram_passages, self.unit, quick=quick)
         if self._vocabulary:
             plan.spellings = self._vocabulary.spellings(usable, phrase.readings)
+            if self._hours > _HOURS_OF_FULL_DEPTH:  # In a smaller collection the trigrams find these places.
+                parts = self._vocabulary.parts(usable[0])
+                others = [each for each in plan.spellings if all(each.words != part.words for part in parts)]
+                plan.spellings = [*parts, *others]
         plan.retrievals = self._retrievals(trigrams, plan.spellings, limit)
         if limit is None and self._hours > _HOURS_OF_FULL_DEPTH and not self.context.focus:
             deep = trigram_query(self.context, variants, default_candidates(self.context), self.unit)

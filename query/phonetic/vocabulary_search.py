@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -42,6 +43,8 @@ _RARITY_WEIGHT = 0.4
 _LEAST_LETTERS, _LEAST_LETTER_SHARE = 4, 0.7
 #: Few words stand beside the mark of an unknown word, so less will do there.
 _LEAST_SHARE_BESIDE_UNKNOWN = 0.6
+#: A word of a phrase is looked for alone if it has no more places than this, as a first name has.
+_MOST_PLACES_OF_A_PART = 500
 
 
 class Spelling(NamedTuple):
@@ -73,6 +76,7 @@ class VocabularySearcher:
         if word_list not in _tables:
             letters = StringTable("\0".join([*word_list.words, ""]))
             _tables[word_list] = _Tables(StringTable(word_list.spoken), letters, np.log(word_list.expected + 0.5))
+        self._word_list = word_list
         self._words, self._counts = word_list.words, word_list.expected
         self._sounds, self._letters, self._log_counts = _tables[word_list]
         self._has_unknown = word_list.find(UNKNOWN_WORD) >= 0
@@ -109,6 +113,17 @@ class VocabularySearcher:
         found += _distinct(spelling for _, spelling in sorted(pairs, reverse=True))[:_PAIRS]
         own = set(readings)
         return _distinct(sorted((each for each in found if each.words not in own), key=lambda each: -each.llr))
+
+    def parts(self, pronunciation: Pronunciation) -> list[Spelling]:
+        """Return those words of a phrase that are rare enough to be worth a look at what stands beside each place."""
+        confusions, sounds, sizes = self._costs.confusions, pronunciation.sounds, pronunciation.sizes
+        whole, found = confusions.worth(sounds), []
+        for word, end, size in zip(pronunciation.reading, accumulate(sizes), sizes):
+            row = self._word_list.find(word)
+            if size < len(sounds) and row >= 0 and self._counts[row] <= _MOST_PLACES_OF_A_PART:
+                worth = confusions.worth(sounds[end - size : end])
+                found.append(Spelling((word,), worth, whole - worth, self._counts[row]))
+        return found
 
     def _roughly_like(self, pronunciations: Sequence[Pronunciation]) -> Ints:
         """Return the words that have most phones like the query's, in order, and fewest others; then the commonest."""

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
 from rapidfuzz.distance import Indel
 
-from saidwhen.core.passage import UNSCORED
+from saidwhen.core.arrays import Floats
+from saidwhen.core.passage import UNSCORED, Passage
 from saidwhen.language.background_lm import english_words
+from saidwhen.language.conversation_lm import NO_WORD, english_conversation
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.query.transcripts.counterparts import Counterpart, Stretch, stretch_of
@@ -36,8 +40,13 @@ class Opinion(NamedTuple):
         return any(f" {' '.join(reading)} " in heard for reading in phrase.readings)
 
 
-def opinion_features(context: Context, phrase: Phrase, leader: Match, opinion: Opinion) -> Row:
-    """Return what one opinion adds to the log-odds of the leading match, before it is weighted."""
+def opinion_features(
+    context: Context, phrase: Phrase, leader: Match, opinion: Opinion, written: Mapping[str, int]
+) -> Row:
+    """Return what one opinion adds to the log-odds of the leading match, before it is weighted.
+
+    `written` has the number of the phrase's exact matches in each transcript.
+    """
     own, other = stretch_of(leader), opinion.counterpart.stretch
     leader_says, other_says = float(leader.via == "exact"), float(opinion.says(phrase))
     lead = _bounded(leader.score)
@@ -48,7 +57,9 @@ def opinion_features(context: Context, phrase: Phrase, leader: Match, opinion: O
     unlike = (1 - other_says) * (1 - Indel.normalized_similarity(wanted, _phones(other)) if wanted else 0.5)
     disagreement = _USUAL_AGREEMENT - opinion.counterpart.agreement
     worse = _confidence(own.surroundings) - _confidence(other.surroundings)
-    less_fluent = _fluency(context, own.surroundings) - _fluency(context, other.surroundings)
+    less_fluent = _fluency(context, own.passage) - _fluency(context, other.passage)
+    own_writes = float(written[own.passage.transcript] > leader_says)
+    other_writes = float(written[other.passage.transcript] > other_says)
     return {
         "intercept": 1.0,
         "leader's log-odds": lead,
@@ -68,6 +79,18 @@ def opinion_features(context: Context, phrase: Phrase, leader: Match, opinion: O
         "other's log-odds, by its lower confidence": second * worse,
         "other's log-odds, by its lower fluency": second * less_fluent,
         "leader's log-odds, by disagreement": lead * disagreement,
+        "other's lower fluency": (1 - other_says) * less_fluent,
+        "other's lower fluency, by disagreement": (1 - other_says) * less_fluent * disagreement,
+        "other's lower fluency, against exact words": (1 - other_says) * less_fluent * leader_says,
+        "other's lower fluency, with the words": other_says * less_fluent,
+        "other's lower confidence": (1 - other_says) * worse,
+        "leader writes it elsewhere": (1 - other_says) * own_writes,
+        "other writes it elsewhere": (1 - other_says) * other_writes,
+        "only the other writes it": (1 - other_says) * other_writes * (1 - own_writes) * (1 - leader_says),
+        "neither writes it": float(not any(written.values())),
+        "strict rules": (1 - other_says) * phrase.strict,
+        "strict rules, and neither writes it": float(phrase.strict and not any(written.values())),
+        "other's better fit": (1 - other_says) * (_fit(context, other) - _fit(context, own)),
         "query length": (1 - other_says) * (math.log(max(len(wanted), 2)) - 2),
     }
 
@@ -87,10 +110,24 @@ def _confidence(stretch: Stretch) -> float:
     return float(path.confidence[low:high].sum()) / (high - low)
 
 
-def _fluency(context: Context, stretch: Stretch) -> float:
-    """Return by how much each word, on average, is likelier after the one before it; 0 but in English."""
-    if context.languages[0] != "en" or len(words := stretch.words) < 2:
-        return 0.0
-    model = english_words()
-    numbers = model.numbers(words)
-    return float(model.lift(numbers[:-1], numbers[1:]).sum()) / (len(words) - 1)
+def _fluency(context: Context, passage: Passage) -> float:
+    """Return by how much each word of a passage, on average, is likelier after those before it than at large."""
+    return float(_lifts(context, passage).mean())
+
+
+def _fit(context: Context, stretch: Stretch) -> float:
+    """Return the same for the words of a stretch and the one after it."""
+    lifts = _lifts(context, stretch.passage)[stretch.low : stretch.high + 1]
+    return float(lifts.mean()) if len(lifts) else 0.0
+
+
+def _lifts(context: Context, passage: Passage) -> Floats:
+    """Return the lift of each word of a passage. There is only a model of English, so other languages have 0."""
+    if context.languages[0] != "en" or not passage.path:
+        return np.zeros(1)
+
+    def work_out() -> Floats:
+        model = english_conversation()
+        return model.lifts(np.append(NO_WORD, model.classes[english_words().numbers(passage.path.unit)])[None])[0]
+
+    return context.cached(("lifts", passage.id, passage.horizon), work_out)

@@ -8,7 +8,7 @@ the root of n, since recognisers share many of their errors. A copy of another t
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -22,7 +22,7 @@ from saidwhen.query.transcripts.features import Opinion, opinion_features
 from saidwhen.scoring.logistic import Logistic, expit, logit
 
 #: No second opinion lifts a match under this score to where it matters, so such matches are merged by time alone.
-LEAST_WEIGHED = 0.02
+_LEAST_WEIGHED = 0.02
 #: Under NIST's rules a rare term is accepted at a far lower score, so there lower ones are weighed too.
 _LEAST_WEIGHED_STRICTLY = 0.004
 #: Counterparts are looked up for so many matches at once.
@@ -33,10 +33,14 @@ _BUCKET: Milliseconds = 8000
 
 @dataclass
 class Place:
-    """The leading match at a place, and the opinion of each other transcript that covers it."""
+    """The leading match at a place, and the opinion of each other transcript that covers it.
+
+    `written` has the number of the phrase's exact matches in each transcript, here and elsewhere.
+    """
 
     leader: Match
     opinions: dict[str, Opinion]
+    written: Counter[str]
 
     def independent(self) -> list[Opinion]:
         """Return the opinions that are no copy of the leader's transcript, or of one another."""
@@ -54,8 +58,7 @@ def merged(
 ) -> list[Match]:
     """Return one match for each place. With a model the other transcripts change its score; else the best stands."""
     found: list[Match] = []
-    least = _LEAST_WEIGHED_STRICTLY if phrase.strict else LEAST_WEIGHED
-    for place in places(context, matches, least if model else 0.0):
+    for place in places(context, matches, least_weighed(phrase) if model else 0.0):
         # A place can overtake others, so twice as many are weighed as are wanted.
         if limit and len(found) >= 2 * limit and sum(match.score >= place.leader.score for match in found) >= limit:
             break
@@ -63,11 +66,17 @@ def merged(
     return found
 
 
+def least_weighed(phrase: Phrase) -> float:
+    """Return the score from which a phrase's matches are compared with the other transcripts."""
+    return _LEAST_WEIGHED_STRICTLY if phrase.strict else _LEAST_WEIGHED
+
+
 def places(context: Context, matches: list[Match], least: float) -> Iterator[Place]:
     """Yield the places of some matches, the best first. Those under `least` get no opinions."""
     counterparts = context.cached("counterparts", lambda: Counterparts(context))
     counterparts.meet(match.passage.recording for match in matches)
     left = _Unplaced(matches)
+    written = Counter(match.passage.transcript for match in matches if match.via == "exact")
     waiting = iter(sorted(matches, key=Match.order))
     while leaders := [match for _, match in zip(range(_AT_ONCE), filter(left.holds, waiting))]:
         context.check_cancelled()
@@ -78,7 +87,7 @@ def places(context: Context, matches: list[Match], least: float) -> Iterator[Pla
             beside = found.get(id(leader), {})
             opinions = {name: Opinion(each, left.take_at(name, each)) for name, each in beside.items()}
             left.drop_beside(leader, but={leader.passage.transcript, *beside})
-            yield Place(leader, opinions)
+            yield Place(leader, opinions, written)
 
 
 def fused_score(context: Context, phrase: Phrase, place: Place, model: Logistic) -> float:
@@ -86,7 +95,7 @@ def fused_score(context: Context, phrase: Phrase, place: Place, model: Logistic)
     opinions, score = place.independent(), place.leader.score
     if not opinions:
         return score
-    moves = [model.log_odds(opinion_features(context, phrase, place.leader, opinion)) for opinion in opinions]
+    moves = [model.log_odds(opinion_features(context, phrase, place.leader, each, place.written)) for each in opinions]
     for at, opinion in enumerate(opinions):
         if opinion.says(phrase):
             moves[at] = max(moves[at], 0.0)

@@ -7,6 +7,9 @@ import pytest
 
 import saidwhen
 from saidwhen.language.background_lm import english_words
+from saidwhen.language.capitals import capital_log_odds
+from saidwhen.language.conversation_lm import english_conversation
+from saidwhen.language.word_vectors import LENGTH, english_vectors
 from saidwhen.language.confusion_matrix import flat_confusion_matrix
 from saidwhen.language.word_frequencies import log_probabilities
 from saidwhen.query.features.extract import GROUPS, NAMES, FeatureExtractor
@@ -48,6 +51,10 @@ def features_at(index, query, heard, recording="talk"):
         return dict(zip(features.names, features.table[row].tolist()))
 
     return index._read(work)
+
+
+def words(text):
+    return [(word, at / 2, at / 2 + 0.5) for at, word in enumerate(text.split())]
 
 
 def check(features, tolerance=1e-3, **by_hand):
@@ -175,6 +182,50 @@ def test_the_language_model(index):
     ratio = unigram("profit") + pmi("net profit") - unigram("prophet") - pmi("net prophet")
     whole = "the net prophet rose sharp"
     check(features, language_model_ratio=ratio, passage_pmi=pmi(whole) / 5, passage_unigram=unigram(whole) / 5)
+
+
+def test_names(index):
+    index.load_words("call", words("thanks terry dudley and goodbye"))
+    terry, bradley, dudley = capital_log_odds(["terry", "bradley", "dudley"])
+    features = features_at(index, "terry bradley", "terry dudley", "call")
+    check(features, missed_capital=bradley, substitute_capital=dudley, kept_capital=terry, kept_count=log(1.1))
+    check(features, first_word_capital=terry, last_word_capital=bradley)
+    check(features_at(index, "dudley", "dudley", "call"), missed_capital=-5, kept_capital=dudley, name_before=1)
+
+
+def test_the_sentence(index):
+    model = english_conversation()
+
+    def fits(text):
+        return model.lifts(model.classes[english_words().numbers(text.split())][None])[0]
+
+    query, hypothesis, name = (fits(f"the {middle} rose sharp") for middle in ("net profit", "net prophet", "dudley"))
+    features = features_at(index, "net profit", "net prophet")
+    check(features, query_fit_before=query[0], query_fit_inside=query[1], query_fit_after=query[2:].sum())
+    check(features, hypothesis_fit_before=hypothesis[0], hypothesis_fit_inside=hypothesis[1])
+    check(features, hypothesis_fit_after=hypothesis[2:].sum(), sentence_fit_gain=query.sum() - hypothesis.sum())
+    check(features, name_fit_before=name[0], name_fit_after=name[1:].sum(), name_before=0, name_after=1)  # Rose
+    assert features["sentence_fit_gain"] > 3
+    # No word follows the last of a passage, whatever comes next in the batch.
+    check(features_at(index, "shark", "sharp"), query_fit_after=0, hypothesis_fit_after=0, known_word_before=0)
+
+
+def test_a_neighbour_that_an_exact_match_has_too(index):
+    index.load_words("other", words("our net profit fell"))
+    surprisal = -english_words().unigrams[english_words().numbers(["net"])][0]
+    check(features_at(index, "profit", "prophet"), known_word_before=surprisal, known_word_after=0)
+    check(features_at(index, "profit", "profit", "other"), known_word_before=0)
+
+
+def test_the_topic(index):
+    profit, prophet, *around = english_vectors()[english_words().numbers(["profit", "prophet", "the", "net", "rose", "sharp"])] / LENGTH
+    profit, prophet, total = (each / np.linalg.norm(each) for each in (profit, prophet, sum(around)))
+    features = features_at(index, "profit", "prophet")
+    check(features, query_topic=profit @ total, query_association=max(around @ profit))
+    check(features, substitute_topic=prophet @ total, substitute_association=max(around @ prophet))
+    index.load_words("farm", words("ventilation through the ducks"))
+    features = features_at(index, "ducts", "ducks", "farm")
+    assert features["query_association"] > features["substitute_association"] + 0.2
 
 
 def test_the_lattice(index):

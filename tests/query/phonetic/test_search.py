@@ -5,7 +5,9 @@ from typing import NamedTuple
 import pytest
 
 from saidwhen.query.focus import Focus
-from saidwhen.query.phonetic import search, spelling_retrieval
+from saidwhen.query.phonetic import search, spelling_retrieval, vocabulary_search
+from saidwhen.query.phonetic.vocabulary_search import VocabularySearcher
+from saidwhen.store.protocol import TrigramQuery
 from saidwhen.query.phonetic.search import PhoneticSearcher
 from saidwhen.query.phrase import plain_phrase
 from tests.support.speaking import TALK, spoken
@@ -32,7 +34,7 @@ def candidates(index, text, *, limit=1, where=None, strict=False, focus=None, no
         if focus:
             context = context.focused(Focus(tuple(context.snapshot.pieces("recording", [focus]))))
         phrase = replace(plain_phrase(text, ["en"]), strict=strict)
-        [found] = PhoneticSearcher(context, passages=1, background=True).search([phrase], limit=limit)
+        [found] = PhoneticSearcher(context, passages=1, background=True).search([phrase], limit)
         if notices is not None:
             notices.extend(context.notices)
         return found
@@ -138,3 +140,13 @@ def test_a_large_collection_takes_fewer_passages_by_trigrams_unless_all_hits_are
     few, every = found(20), found(0)
     assert 0 < len(few) < 12 <= len(every)
     assert few == pytest.approx({start: every[start] for start in few}, abs=1e-4)
+
+
+def test_a_large_collection_is_also_searched_beside_each_rare_word_of_a_phrase(index, monkeypatch):
+    index.load_words("talk", spoken("we will now hear from steven bali kat of the bank"))
+    monkeypatch.setattr(search, "_HOURS_OF_FULL_DEPTH", index.info().seconds / 3600 / 2)
+    monkeypatch.setattr(search, "trigram_query", lambda context, *_, **__: TrigramQuery(context.scope(), (), 1))
+    monkeypatch.setattr(VocabularySearcher, "spellings", lambda *_: [])
+    assert index.search("steven valiquette", method="sound")[0].heard == "steven bali kat"
+    monkeypatch.setattr(vocabulary_search, "_MOST_PLACES_OF_A_PART", 0)
+    assert index.search("steven valiquette", method="sound") == []
