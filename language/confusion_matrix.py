@@ -9,15 +9,17 @@ from __future__ import annotations
 
 import io
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Floats, Ints
 from saidwhen.core.phone_string import CODES, Sounds
+from saidwhen.core.records import record
 from saidwhen.core.speech import Unit
 
 _DATA = Path(__file__).parent / "data"
@@ -39,7 +41,7 @@ def code_points(sounds: Sounds) -> Ints:
     return np.frombuffer(sounds.encode("utf-32-le"), "<i4")
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class ConfusionMatrix:
     """Counts of what was heard (columns) where each of `symbols` was said (rows).
 
@@ -61,8 +63,7 @@ class ConfusionMatrix:
     def from_bytes(data: bytes) -> ConfusionMatrix:
         """Return the model that `to_bytes` stored."""
         with np.load(io.BytesIO(data)) as stored:
-            tables = (stored[name].astype(np.float32) for name in ("counts", "before", "after"))
-            return ConfusionMatrix("".join(map(chr, stored["symbols"].tolist())), *tables)
+            return _from_arrays(stored)
 
     def to_bytes(self) -> bytes:
         """Return the stored form."""
@@ -185,7 +186,12 @@ def shipped_name(unit: Unit, language: str) -> str:
 
 @cache
 def _read(name: str) -> ConfusionMatrix:
-    return ConfusionMatrix.from_bytes((_DATA / f"confusions-{name}.npz").read_bytes())
+    return _from_arrays(ArrayFile(_DATA / f"confusions-{name}.npz"))
+
+
+def _from_arrays(stored: Mapping[str, Any]) -> ConfusionMatrix:
+    tables = (stored[name].astype(np.float32) for name in ("counts", "before", "after"))
+    return ConfusionMatrix("".join(map(chr, stored["symbols"].tolist())), *tables)
 
 
 def _median(values: Floats) -> Floats:

@@ -7,14 +7,16 @@ the candidate stands among the others. `training/confidence_model.py` fits them.
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Floats
+from saidwhen.core.records import record
 from saidwhen.scoring.features import FeatureGroup, Features, table_of
 from saidwhen.scoring.list_features import ListFeatures
 from saidwhen.scoring.mlp import MLP, sigmoid
@@ -23,7 +25,7 @@ SHIPPED = Path(__file__).parent / "data" / "calibration.npz"
 _NAME_LISTS = ("features", "flagged", "list_features")
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class ConfidenceModel:
     """The two networks, and the names of their inputs.
 
@@ -41,20 +43,24 @@ class ConfidenceModel:
     @cache
     def shipped() -> ConfidenceModel:
         """Return the built-in model."""
-        return ConfidenceModel.from_bytes(SHIPPED.read_bytes())
+        return ConfidenceModel._from_arrays(ArrayFile(SHIPPED))
 
     @staticmethod
     def from_bytes(data: bytes) -> ConfidenceModel:
         """Return a model that `to_bytes` stored, in this format of the store or in the first."""
         with np.load(io.BytesIO(data)) as stored:
-            if "names" in stored.files:
-                from saidwhen.scoring.format_1 import input_names
+            return ConfidenceModel._from_arrays(stored)
 
-                features, flagged, list_features = input_names(stored["names"].tolist())
-            else:
-                features, flagged, list_features = (tuple(stored[key].tolist()) for key in _NAME_LISTS)
-            count = sum(key.startswith("arr_") for key in stored.files)
-            arrays = [stored[f"arr_{at}"] for at in range(count)]
+    @staticmethod
+    def _from_arrays(stored: Mapping[str, Any]) -> ConfidenceModel:
+        if "names" in stored:
+            from saidwhen.scoring.format_1 import input_names
+
+            features, flagged, list_features = input_names(stored["names"].tolist())
+        else:
+            features, flagged, list_features = (tuple(stored[key].tolist()) for key in _NAME_LISTS)
+        count = sum(key.startswith("arr_") for key in stored)
+        arrays = [stored[f"arr_{at}"] for at in range(count)]
         halves = arrays[: count // 2], arrays[count // 2 :]
         first_pass, list_aware = (MLP(mean, scale, parameters) for mean, scale, *parameters in halves)
         return ConfidenceModel(features, flagged, list_features, first_pass, list_aware)

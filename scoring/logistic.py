@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from saidwhen.core.records import record
 from saidwhen.scoring.mlp import sigmoid
 
 DATA = Path(__file__).parent / "data"
@@ -36,7 +36,7 @@ def expit(log_odds: float) -> float:
     return 0.5 + 0.5 * math.tanh(0.5 * log_odds)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Logistic:
     """A weight for each feature. A row that is to have an intercept holds a feature that is always 1."""
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from saidwhen.core.arrays import Floats
+from saidwhen.core.records import record
 
 #: A standardised input is held within this many standard deviations of its mean.
 _MOST_DEVIATIONS = 6
@@ -17,7 +16,7 @@ def sigmoid(logits: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(0.5 * logits)
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class MLP:
     """Inputs are standardised by `mean` and `scale`, and an unknown one (NaN) counts as its mean.
 

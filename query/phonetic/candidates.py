@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats, Ints, offsets, spans
 from saidwhen.core.phone_string import to_phones
+from saidwhen.core.records import record
 from saidwhen.language.text.markers import UNKNOWN_WORD
 from saidwhen.query.phonetic.edit_distance import BREAK, DELETED, SCALE, SPLIT, Aligner, Costs
 from saidwhen.query.phonetic.passage_batch import PassageBatch
@@ -32,7 +33,7 @@ _NEIGHBOURS = 6
 _ABOVE_ANY_LLR, _EXTRA_HANDICAP = 1e3, 1e3
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Candidates:
     """Columns with a row for each candidate.
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from saidwhen.core.passage import MAX_GAP, Passage
+from saidwhen.core.records import record
 from saidwhen.core.speech import Unit
 from saidwhen.query.context import Context
 from saidwhen.query.phonetic.candidates import Candidates, Windows, locate, shortlist
@@ -51,7 +52,7 @@ _MATCHES_IN_A_PASSAGE = 4
 _SPELLINGS_SHOWN = 5
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class CandidateSet:
     """The candidates for a phrase. `candidates.exact` numbers `exact`; `others` have no best path to lie on."""
 
@@ -85,7 +86,7 @@ class CandidateSet:
         )
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class _Retrieval:
     """The requests for one phrase in one scope, and the passages that they bring."""
 
@@ -109,7 +110,7 @@ class _Retrieval:
         return self.by_trigrams + self.deeper + self.sampled + self.extra
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class _Plan:
     """How one phrase is searched for. The first retrieval is in all that the user's filter allows."""
 
@@ -120,7 +121,7 @@ class _Plan:
     exact: list[Match] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class PhoneticSearcher:
     """Finds candidates in the passages of one unit. `passages` is the number to fetch by trigrams, or 0 for the usual.
 
