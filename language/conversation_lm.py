@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Bools, Floats, Ints
 from saidwhen.language.background_lm import DATA, STEP
 
@@ -22,7 +23,7 @@ CLASS_BITS = 14
 
 
 class ConversationModel(NamedTuple):
-    """A back-off model over classes. `classes` has that of each word of the background model; a common word has its own.
+    """A back-off model over classes. `classes` has one for each word of the background model, mostly its own.
 
     The key of a bigram is its two classes, and that of a trigram is the number of its first bigram and its last class.
     Keys are in order. A lift is the log of how much likelier a class is after the others than at large, and a back-off
@@ -57,8 +58,7 @@ def keys_of(contexts: Ints, classes: Ints) -> Ints:
 @cache
 def english_conversation() -> ConversationModel:
     """Return the built-in model."""
-    with np.load(FILE) as stored:
-        return ConversationModel(**stored)
+    return ConversationModel(**ArrayFile(FILE))
 
 
 def _found(table: Ints, contexts: Ints, classes: Ints) -> tuple[Ints, Bools]:

@@ -33,7 +33,11 @@ def write(path: str, content: bytes) -> None:
     print(f"wrote {path}: {len(content) / 1e3:.0f} kB", flush=True)
 
 
-LANGUAGE_STEPS = {"frequencies": build_frequencies.main, "context": build_context_models.main, "guesser": build_guesser.main}
+LANGUAGE_STEPS = {
+    "frequencies": build_frequencies.main,
+    "context": build_context_models.main,
+    "guesser": build_guesser.main,
+}
 SEARCH_STEPS = {
     "confusions": build_confusions,
     "calibration": lambda work: write("scoring/data/calibration.npz", confidence_model(work)),

@@ -190,7 +190,9 @@ class QuerySampler:
 
         def kinds(run: Words) -> str:
             odds = [self._capitals.get(word) for word in run]
-            return "".join("-" if x is None else "N" if x > NAME else "n" if x > _SOMETIMES_A_NAME else "w" for x in odds)
+            return "".join(
+                "-" if x is None else "N" if x > NAME else "n" if x > _SOMETIMES_A_NAME else "w" for x in odds
+            )
 
         runs = [*self._words, *self._runs_of(2), *self._runs_of(3)]
         by_kinds = defaultdict(list)

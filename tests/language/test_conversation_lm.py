@@ -19,7 +19,9 @@ def probability(text, context, word):
         return max(text.count(word), 0.5) / len(text)
     counts = Counter(tuple(text[at : at + size]) for size in (1, 2, 3) for at in range(len(text) - size + 1))
     least = LEAST_BIGRAM_COUNT if len(context) == 1 else LEAST_TRIGRAM_COUNT
-    own = {each: (counts[*context, each] - DISCOUNT) / counts[context] for each in WORDS if counts[*context, each] >= least}
+    own = {
+        each: (counts[*context, each] - DISCOUNT) / counts[context] for each in WORDS if counts[*context, each] >= least
+    }
     return own.get(word, 0) + (1 - sum(own.values())) * probability(text, context[1:], word)
 
 

@@ -8,10 +8,10 @@ import pytest
 import saidwhen
 from saidwhen.language.background_lm import english_words
 from saidwhen.language.capitals import capital_log_odds
-from saidwhen.language.conversation_lm import english_conversation
-from saidwhen.language.word_vectors import LENGTH, english_vectors
 from saidwhen.language.confusion_matrix import flat_confusion_matrix
+from saidwhen.language.conversation_lm import english_conversation
 from saidwhen.language.word_frequencies import log_probabilities
+from saidwhen.language.word_vectors import LENGTH, english_vectors
 from saidwhen.query.features.extract import GROUPS, NAMES, FeatureExtractor
 from saidwhen.query.phrase import plain_phrase
 from saidwhen.scoring.calibration import ConfidenceModel
@@ -218,7 +218,9 @@ def test_a_neighbour_that_an_exact_match_has_too(index):
 
 
 def test_the_topic(index):
-    profit, prophet, *around = english_vectors()[english_words().numbers(["profit", "prophet", "the", "net", "rose", "sharp"])] / LENGTH
+    profit, prophet, *around = (
+        english_vectors()[english_words().numbers(["profit", "prophet", "the", "net", "rose", "sharp"])] / LENGTH
+    )
     profit, prophet, total = (each / np.linalg.norm(each) for each in (profit, prophet, sum(around)))
     features = features_at(index, "profit", "prophet")
     check(features, query_topic=profit @ total, query_association=max(around @ profit))

@@ -6,10 +6,10 @@ import pytest
 
 from saidwhen.query.focus import Focus
 from saidwhen.query.phonetic import search, spelling_retrieval, vocabulary_search
-from saidwhen.query.phonetic.vocabulary_search import VocabularySearcher
-from saidwhen.store.protocol import TrigramQuery
 from saidwhen.query.phonetic.search import PhoneticSearcher
+from saidwhen.query.phonetic.vocabulary_search import VocabularySearcher
 from saidwhen.query.phrase import plain_phrase
+from saidwhen.store.protocol import TrigramQuery
 from tests.support.speaking import TALK, spoken
 
 #: Has the trigrams of "permafrost" and of "notebook", but nothing that sounds like either.
