@@ -21,9 +21,8 @@ if TYPE_CHECKING:
 #: What a shell reports for a program that Ctrl-C ended, and for one whose reader has gone, as `head` does.
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
 
-#: Once glibc has freed a block of this size, it reuses the memory of smaller ones. Until then it returns each large
-#: array to the system, and pays for every page of the next. A block that is never touched costs nothing.
-_REUSED_BYTES = 16_000_000
+#: Just under the largest block that glibc will take from its heap.
+_RESERVED_BYTES = 30_000_000
 
 #: The commands of each module. Only the module of the command that is run is imported.
 _MODULES = {
@@ -133,7 +132,8 @@ def program() -> None:
 def _run_and_flush() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Starting its threads takes longer than any product here.
     gc.set_threshold(200_000)  # Commands make many objects and hardly any cycles.
-    bytes(_REUSED_BYTES)
+    if sys.argv[1:] and sys.argv[1] in _MODULES["search"]:
+        _reserve_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
@@ -147,3 +147,15 @@ def _run_and_flush() -> int:
         print(f"error: the output: {error.strerror}", file=sys.stderr)
         return 1
     return status
+
+
+def _reserve_memory() -> None:
+    """Spare a search half of its page faults on Linux, by freeing two blocks that are never touched.
+
+    glibc maps the first, and from then on takes such blocks from its heap and reuses them. numpy asks for huge pages
+    for the second, and so for the part of the heap that the search will use. Elsewhere this has no effect.
+    """
+    import numpy as np
+
+    np.empty(_RESERVED_BYTES + 1_000_000, np.uint8)
+    np.empty(_RESERVED_BYTES, np.uint8)
