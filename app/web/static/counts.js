@@ -3,7 +3,7 @@
 import { apiUrl, get } from "./api.js";
 import { choice, el, icon, notice, remarks } from "./dom.js";
 import { counted, decimal } from "./format.js";
-import { go, searchOf } from "./state.js";
+import { current, go, searchOf } from "./state.js";
 import { tabs } from "./tabs.js";
 
 const MOST_ROWS = 1000;
@@ -11,12 +11,13 @@ const PERIODS = ["day", "week", "month", "quarter", "year"];
 
 export async function countsView(state, { filters }, signal) {
   const keys = keysOf(Object.keys(filters));
-  const by = state.by.length ? state.by : [keys[0][0]];
+  const keysIn = ({ by }) => (by.length ? by : [keys[0][0]]);
+  const by = keysIn(state);
   const { q, where, method, min_score, heard, include, exclude } = searchOf(state);
   const asked = { q, where, by, method: method || "auto" };
   const { counts, notices } = await get("count", asked, signal);
   const file = (format, label) => el("a.button.quiet", { href: apiUrl("count", { ...asked, format }), download: "" }, icon("save"), label);
-  const choose = (at) => (key) => go({ by: [...new Set(Object.assign([...by], { [at]: key }).filter(Boolean))] });
+  const choose = (at) => (key) => go({ by: [...new Set(Object.assign(keysIn(current()), { [at]: key }).filter(Boolean))] });
   const controls = el("div.bar.count-by", {}, el("h1", {}, "Counts by"), choice("First key", keys, by[0], choose(0)), "and", choice("Second key", [["", "nothing else"], ...keys], by[1] ?? "", choose(1)));
   const unused = Boolean(min_score || [heard, include, exclude].flat().length);
   const rows = counts.filter((count) => count.accepted !== 0 || count.expected >= 0.05 || count.hits === 0);

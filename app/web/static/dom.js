@@ -39,12 +39,14 @@ export function problem(title, error, retry) {
 }
 
 let fading;
-/** Say something for a moment, perhaps with a way to undo it. */
+const clearToast = () => fill(byId("toast"));
+addEventListener("click", clearToast, { capture: true });
+
+/** Say something for a moment or, if there is a way to undo it, until the next click. */
 export function toast(text, undo) {
-  const clear = () => fill(byId("toast"));
-  fill(byId("toast"), text, undo && el("button", { onclick: () => (clear(), undo()) }, "Undo"));
+  fill(byId("toast"), text, undo && el("button", { onclick: undo }, "Undo"));
   clearTimeout(fading);
-  fading = setTimeout(clear, (undo ? 8000 : 3000) + 40 * text.length);
+  if (!undo) fading = setTimeout(clearToast, 3000 + 40 * text.length);
 }
 
 export const option = (value, label = value) => el("option", { value }, label);

@@ -2,7 +2,7 @@
 
 import { byId, el } from "./dom.js";
 import { counted } from "./format.js";
-import { link, narrowed } from "./state.js";
+import { current, link, narrowed } from "./state.js";
 
 const UNFOLDED = 6;
 const ROOMY = 900; // pixels of width from which the facets stand beside the hits, as in the style sheet
@@ -11,7 +11,8 @@ export function facetsView(facets, { where }) {
   const telling = facets.filter(({ values }) => values.length > 1 || where.includes(values[0].where[0]));
   const row = ({ value, accepted, where: own }) => {
     const chosen = where.includes(own[0]);
-    return { label: value, accepted, chosen, changes: chosen ? { where: where.filter((other) => other !== own[0]) } : narrowed(own) };
+    const changes = () => (chosen ? { where: current().where.filter((other) => other !== own[0]) } : narrowed(own));
+    return { label: value, accepted, chosen, changes };
   };
   const groups = telling.map(({ key, values, others }) => group(key, values.map(row), UNFOLDED, others));
   return groups.length > 0 && panel(`Narrow by ${telling.map(({ key }) => key).slice(0, 3).join(", ")}`, groups);

@@ -59,9 +59,10 @@ async function recover() {
     undecodable.add(recording.recording);
     return play(recording, wanted, stopAt, owner);
   }
-  const cause = await request("clip", excerpt()).then(() => "this browser cannot play it", (error) => error.message);
-  undecodable.delete(recording.recording);
+  const failed = recording.recording;
   media.pause();
+  const cause = await request("clip", excerpt()).then(() => "this browser cannot play it", (error) => error.message);
+  undecodable.delete(failed);
   toast(`The audio does not play: ${cause}`);
   report();
 }

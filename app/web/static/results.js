@@ -31,8 +31,9 @@ export async function resultsView(state, page, info, signal) {
   }
   const offer = (text) => fill(summary, el("p.remark", {}, text, el("button", { onclick: () => sumUp(fetchOverview(state, signal)) }, "Count them all")));
   function sumUp(answer) {
-    fill(summary, el("p.waiting", {}, "Counting all the hits…"));
-    return answer.then(show, (error) => signal.aborted || offer(`The hits could not all be counted: ${error.message}`));
+    fill(summary, el("p.waiting", {}, "Counting all the hits…")).ariaBusy = true;
+    const failed = (error) => signal.aborted || offer(`The hits could not all be counted: ${error.message}`);
+    return answer.then(show, failed).finally(() => (summary.ariaBusy = false));
   }
   if (coming) await Promise.race([sumUp(coming), new Promise((resume) => setTimeout(resume, PATIENCE))]);
   else offer("Timelines, facets and an exact total take a while for so many hits.");

@@ -52,12 +52,16 @@ export function narrowed(filters) {
   return { where: [...current().where.filter((filter) => keyOf(filter) !== keyOf(filters[0])), ...filters] };
 }
 
-/** A real link to another state, which a plain click follows without loading the page again. */
+/**
+ * A real link to another state, which a plain click follows without loading the page again.
+ * Changes that build on the state are given as a function, since the state may move on before the link is drawn again.
+ */
 export function link(name, changes, attributes, ...children) {
+  const changesNow = typeof changes === "function" ? changes : () => changes;
   const onclick = (event) => {
     if (!plainClick(event)) return;
     event.preventDefault();
-    go(changes);
+    go(changesNow());
   };
-  return el(name, { href: addressOf(changes), onclick, ...attributes }, children);
+  return el(name, { href: addressOf(changesNow()), onclick, ...attributes }, children);
 }

@@ -16,7 +16,7 @@ export function trendView(trend, state, signal) {
     const { q, method, where } = searchOf(state);
     const { counts } = await get("count", { q, where, method: method || "auto", by: `${key}:${period}` }, signal);
     const rate = ({ value }) => counts.filter((count) => count.key === value).reduce((sum, count) => sum + count.per_hour, 0);
-    draw(chart, values, rate, (number) => decimal(number, number < 10 ? 1 : 0), "expected in an hour of speech");
+    if (measure.value === "rate") draw(chart, values, rate, (number) => decimal(number, number < 10 ? 1 : 0), "expected in an hour of speech");
   }
   const failed = (error) => signal.aborted || toast(`The rates cannot be counted: ${error.message}`);
   const choose = (value) => (value ? drawRates().catch(failed) : drawHits());
@@ -36,7 +36,7 @@ function draw(chart, values, measure, written, unit) {
     const label = `${tally.value}: ${written(numbers[at])} ${unit}`;
     const number = (values.length <= MOST_LABELLED || at === numbers.indexOf(most)) && el("b", {}, written(numbers[at]));
     const attributes = { title: label, "aria-label": label, style: { "--share": numbers[at] / (most || 1) } };
-    return el("li", {}, link("a", narrowed(tally.where), attributes, number, el("i")), isDated(at) && el("span", {}, tally.value));
+    return el("li", {}, link("a", () => narrowed(tally.where), attributes, number, el("i")), isDated(at) && el("span", {}, tally.value));
   };
   fill(chart, values.map(bar));
 }

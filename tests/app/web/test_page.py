@@ -74,6 +74,8 @@ def visit(browser):
         page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         page.on("request", lambda sent: sent.url.removeprefix("blob:").startswith(home) or faults.append(sent.url))
+        # A click is lost if its target is replaced or moves between press and release, so each waits for the page.
+        page.add_locator_handler(page.locator("body:has([aria-busy=true])"), lambda: None)
         page.goto(url)
         expect(page.locator("#view > *").first).to_be_attached()
         return page
@@ -88,6 +90,7 @@ def started_at(page, action):
     """Do something, and return the time from which the audio then really plays."""
     page.evaluate("""() => {
         const audio = document.querySelector("video");
+        audio.pause(); // what is still playing must not be taken for what the action plays
         window.started = new Promise((resolve, reject) => {
             setTimeout(() => reject(new Error("nothing was played")), 30000);
             let earliest = Infinity;
@@ -335,6 +338,23 @@ def test_facets_the_chart_and_the_order_narrow_and_sort_the_hits(visit, dated):
         expect(page.locator("h1")).to_have_text("2 hits in 1 recording")
         page.goto(f"{url}?q=margin&where=company=zag")
         expect(page.get_by_role("note")).to_contain_text("the nearest are 'Zagg'")
+
+
+def test_a_choice_keeps_the_one_before_it_though_the_page_has_not_been_drawn_again(visit, dated):
+    dated.load_words("c", words("a thin margin"), meta={"company": "Zagg", "date": "2024-01-20"})
+    with serving(dated) as url:
+        page = visit(f"{url}?q=margin")
+        both = page.get_by_role("link", name=re.compile("^Zagg 2$|^2024-01:"))
+        expect(both).to_have_count(2)
+        both.evaluate_all("links => links.forEach((link) => link.click())")
+        expect(page.locator("#accepted .context")).to_have_text(["a thin margin"])
+        page.get_by_role("link", name="Counts").click()
+        expect(page.locator(".count-by select")).to_have_count(2)
+        page.locator(".count-by select").evaluate_all("""lists => lists.forEach((list, at) => {
+            list.value = ["recording", "heard"][at];
+            list.dispatchEvent(new Event("change"));
+        })""")
+        expect(page.locator("th:not(.number)")).to_have_text(["recording", "heard"])
 
 
 def test_a_hit_says_what_each_transcript_had_and_the_transcript_switches_and_downloads(visit, dated):
