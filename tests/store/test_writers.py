@@ -1,5 +1,7 @@
 """Several processes at once."""
 
+import signal
+
 from tests.support.processes import Command
 from tests.support.versions import VERSIONS, found_versions, held_versions, write_version
 
@@ -27,12 +29,22 @@ def test_without_leave_to_replace_one_loader_wins(index, there, tmp_path):
 def test_a_search_during_replacements_sees_each_recording_old_or_new(index, there, tmp_path):
     names = [f"r{number:02}" for number in range(12)]
     index.load(write_version(tmp_path / "in", "alpha", *names))
-    command = Command("load", *write_version(tmp_path / "in", "bravo", *names), "--replace", *there)
+    trial = Command("load", *write_version(tmp_path / "in", "delta", *names), "--replace", *there)
+    assert trial.wait() == 0, trial.err
     progress = []
-    while command.process.is_alive():
+
+    def search():
         found = found_versions(index)
         assert sorted(found) == names
         progress.append(list(found.values()).count("bravo"))
+
+    # The load stops half way for the first search, or it might be over before any has begun.
+    files = write_version(tmp_path / "in", "bravo", *names)
+    command = Command("load", *files, "--replace", *there, step=trial.steps // 2, signal=signal.SIGSTOP)
+    with command.stopped():
+        search()
+    while command.process.is_alive():
+        search()
     assert command.wait() == 0, command.err
-    assert progress == sorted(progress) and progress[0] < len(names)
+    assert progress == sorted(progress) and 0 < progress[0] < len(names)
     assert held_versions(index) == dict.fromkeys(names, "bravo")

@@ -3,6 +3,7 @@
 A *step* is the moment before or after a request to Elasticsearch or a statement in SQLite.
 """
 
+import contextlib
 import itertools
 import multiprocessing
 import os
@@ -11,6 +12,9 @@ import signal
 import sqlite3
 import sys
 import threading
+import time
+
+import psutil
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _PRELOADED = "index cli.main cli.load cli.manage ingest.load.loader store.elastic.store mappings.documents"
@@ -27,6 +31,17 @@ class Command:
         self.process.start()
         report.close()
         self.err, self.steps = "", None
+
+    @contextlib.contextmanager
+    def stopped(self):
+        """Wait until the process has been stopped, and let it go on afterwards."""
+        process = psutil.Process(self.process.pid)
+        while process.status() != psutil.STATUS_STOPPED:
+            time.sleep(0.01)
+        try:
+            yield
+        finally:
+            process.resume()
 
     def wait(self):
         """Return the exit status, which is minus the signal's number if that ended it."""

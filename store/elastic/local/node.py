@@ -27,6 +27,8 @@ _HOST = "127.0.0.1"
 _WRITABLE = ("config", "data", "logs", "tmp")
 _START_SECONDS = 600
 _STOP_SECONDS = 60
+#: What the log says when the node listens, and when it stops answering "red" or 503. Either may come first.
+_STARTED, _RECOVERED = "Node] started", "GatewayService] recovered"
 #: Of the options that Elastic's own distributions set, those that a long-lived node needs.
 _JAVA_OPTIONS = (
     "-XX:+ExitOnOutOfMemoryError",
@@ -153,9 +155,10 @@ class LocalNode:
         return running
 
     def wait(self) -> None:
-        """Wait until the node says that it has started."""
+        """Wait until the node says that it has started and, if it is a cluster by itself, has read its indices."""
         deadline = time.monotonic() + _START_SECONDS
-        while not re.search(r"Node *\] started", said := self.log.read_text(errors="replace")):
+        signs = [_STARTED] if "discovery.type" in self.settings else [_STARTED, _RECOVERED]
+        while not all(sign in (said := self.log.read_text(errors="replace")) for sign in signs):
             if self.status() is None:
                 causes = re.findall(r"^\S*(?:Exception|Error|ERROR:).*", said, re.MULTILINE) or said.splitlines()
                 cause = causes[-1][:300] if causes else "it said nothing"
@@ -169,7 +172,7 @@ class LocalNode:
         running = self.status()
         if running is None:
             return None
-        with contextlib.closing(http.client.HTTPConnection(_HOST, running.port, timeout=5)) as connection:
+        with contextlib.closing(http.client.HTTPConnection(_HOST, running.port, timeout=30)) as connection:
             try:
                 connection.request("GET", "/_cluster/health")
                 return json.load(connection.getresponse()).get("status")

@@ -9,10 +9,11 @@ from tests.support.files import said, srt, write
 
 
 @pytest.fixture
-def stop():
+def stop(monkeypatch):
     """Ends a watch that would otherwise wait for ever, sooner than it would list its folder again."""
+    monkeypatch.setattr(watching, "RELIST_SECONDS", 600)
     event = threading.Event()
-    timer = threading.Timer(watching.RELIST_SECONDS - 5, event.set)
+    timer = threading.Timer(watching.RELIST_SECONDS / 2, event.set)
     timer.start()
     yield event
     timer.cancel()

@@ -1,7 +1,6 @@
 """Which open loads are cleared, and what becomes of one that was."""
 
 import math
-import signal
 import time
 
 import psutil
@@ -22,17 +21,12 @@ def elsewhere(monkeypatch):
 
 
 def test_a_stopped_process_is_not_cleared_however_long_it_is_silent(direct, proxy, tmp_path, monkeypatch):
-    rule = proxy.on("_refresh", first_run(lambda: psutil.Process(command.process.pid).suspend()))
+    proxy.on("_refresh", first_run(lambda: psutil.Process(command.process.pid).suspend()))
     command = Command("load", *write_version(tmp_path, "alpha", "slow"), "--store", proxy.url, "--index", "lasting")
-    process = psutil.Process(command.process.pid)
-    while not rule.fired or process.status() != psutil.STATUS_STOPPED:
-        time.sleep(0.01)
-    try:
+    with command.stopped():
         monkeypatch.setattr(leases, "SILENCE_SECONDS", -1)
         direct.commit([addition("quick", "a")], nothing)
         assert (direct.check(repair=True), recordings_in(direct)) == ([], ["quick"])
-    finally:
-        process.send_signal(signal.SIGCONT)
     assert command.wait() == 0, command.err
     assert set(recordings_in(direct)) == {"slow", "quick"}
 
