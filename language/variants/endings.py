@@ -9,6 +9,7 @@ from saidwhen.language.lexicon import english
 from saidwhen.language.text.characters import capitalised_words
 from saidwhen.language.text.numbers.english_words import Words
 from saidwhen.language.variants.compounds import FUNCTION_WORDS
+from saidwhen.language.variants.scripts import letter_forms
 from saidwhen.language.variants.substitution import Substitution
 
 #: Korean particles and copulas: those that follow any syllable, a final consonant, and a vowel.
@@ -69,6 +70,17 @@ def korean_particles(reading: Words) -> Iterator[Substitution]:
         endings = [*_particles_after(word), "들", *("들" + particle for particle in _particles_after("들"))]
         # One syllable and a particle of one syllable are too often another word: 사과 is an apple, not 사 with 과.
         yield from (Substitution(at, at + 1, (word + ending,)) for ending in endings if len(word + ending) > 2)
+
+
+def arabic_particles(reading: Words) -> Iterator[Substitution]:
+    """Yield a first word that has the Arabic article with each particle that is written onto it: and, by, so, as, for.
+
+    Before other words the same letters are too often part of the word.
+    """
+    if reading[0].startswith("ال") and len(reading[0]) > 4:
+        for form in letter_forms(reading[0]):
+            yield from (Substitution(0, 1, (particle + form,)) for particle in "وبفك")
+            yield Substitution(0, 1, ("ل" + form[1:],))
 
 
 def _particles_after(word: str) -> list[str]:

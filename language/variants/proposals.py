@@ -47,6 +47,7 @@ def _wordings(reading: Words, text: str, language: str) -> Iterator[Substitution
     yield from dates.dates(reading, text, language)
     yield from letters.spelt_out(reading, text)
     yield from endings.korean_particles(reading)
+    yield from endings.arabic_particles(reading)
     yield from endings.case_endings(reading, text, language)
     if language == "en":
         yield from endings.possessives(reading)
