@@ -26,8 +26,10 @@ _UNLIKELY = ("la", "lb", "nn", "oc", "sa", "yue")
 _WORD = re.compile(r"[^\s\d!-&(-@\[-`{-~]+")
 
 
-def detect_language(words: Sequence[str]) -> str | None:
+def detect_language(words: Sequence[str], hint: str | None = None) -> str | None:
     """Return the language of a text that is plainly not English, or None if it is English or there is any doubt.
+
+    With a `hint` of its language, a text that does not look English is in no doubt, however short it is.
 
     >>> detect_language("Wir haben gestern lange gefeiert, und es waren dreißig Leute da.".split())
     'de'
@@ -39,14 +41,19 @@ def detect_language(words: Sequence[str]) -> str | None:
     if sum(word in _ENGLISH for word in folded) >= _COMMON_SHARE * len(folded):
         return None
     other_script = sum(len(word) / 2 if is_unspaced(word[0]) else 1 for word in folded if not word[0].isascii())
-    if len(set(folded)) < _LEAST_WORDS and other_script < _LEAST_WORDS_OF_ANOTHER_SCRIPT:
+    is_short = len(set(folded)) < _LEAST_WORDS and other_script < _LEAST_WORDS_OF_ANOTHER_SCRIPT
+    if is_short and not hint:
         return None
     listed = english.look_up(set(folded))
     if sum(word in listed for word in folded) >= _LISTED_SHARE * len(folded):
         return None
+    if is_short:
+        return hint
     joiner = "" if sum(is_unspaced(word[0]) for word in folded) > len(folded) / 2 else " "
     language, probability = _identifier().classify(joiner.join(sample))
-    return language if language not in ("en", "zxx") and probability >= _LEAST_PROBABILITY else None
+    if language in ("en", "zxx"):
+        return None
+    return language if probability >= _LEAST_PROBABILITY else hint
 
 
 @cache

@@ -182,9 +182,10 @@ def load_words(
     if not speech.words:
         raise source.error("there are none: give at least one")
     digest = reader.digest(repr(list(speech.words)).encode(errors="replace"), place.channel)
-    additions = reader.additions(with_languages([(place, speech)], None, source), source, _MEMORY, _MEMORY, digest)
-    report.warnings += source.warnings
     file = File(source.name, _MEMORY, FileName(place.recording, place.recording), (0, 0, 0), True)
+    placed = with_languages([(place, speech)], file.name, source)
+    additions = reader.additions(placed, source, _MEMORY, _MEMORY, digest)
+    report.warnings += source.warnings
     entry = Entry(file, _MEMORY, digest, {place.recording}, False, place.recording)
     describer = Describer(meta, None, audio, None, report.warn)
     Loader(collection.store, reader, describer, options, report).load_pieces(entry, additions)

@@ -36,6 +36,24 @@ def note_untranscribed(found: Discovery, plan: Plan, held: Holdings, report: Loa
         report.warn(f"{files} no transcript ({names_shown}): 'saidwhen transcribe' makes one")
 
 
+def warn_of_namesakes(plan: Plan, held: Holdings, report: LoadReport) -> None:
+    """Warn of new recordings whose names differ from a loaded one's only by a language, as `talk.en` and `talk` do.
+
+    Files in one folder are passed over, since their words have been compared.
+    """
+    new = [entry for entry in plan.changed if entry.anonymous and not (entry.moved or held.of(str(entry.recording)))]
+    namesakes = {entry: (entry.file.name.base, f"{entry.file.name.base}.en") for entry in new}
+    held.fetch(name for names in namesakes.values() for name in names)
+    for entry, names in namesakes.items():
+        folder = os.path.dirname(entry.file.source)
+        for name in names if entry.recording == entry.stem else ():
+            if held.of(name) and all(os.path.dirname(piece.source) != folder for piece in held.of(name)):
+                report.warn(
+                    f"{entry.file.path}: this is a recording {entry.recording!r} beside {name!r}: if both are of the "
+                    "same audio, remove it and load it with --transcript NAME, or each hit is found twice"
+                )
+
+
 def warn_of_mismatches(store: Store, held: Holdings, batches: Sequence[FileBatch], report: LoadReport) -> None:
     """Warn where a new transcript is shifted against another of its recording, or is of other speech."""
     by_recording: dict[str, list[FileBatch]] = defaultdict(list)

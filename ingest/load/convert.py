@@ -86,7 +86,7 @@ class Reader:
     def speech(self, file: File, source: Source, format: str, recording: str | None = None) -> Placed:
         """Return a file's speech, each part with its place and its language."""
         parts = placed(source, replace(self.options, format=format), self.segments(file), file.name.stem, recording)
-        return with_languages(parts, file.name.language, source)
+        return with_languages(parts, file.name, source)
 
     def convert(
         self, file: File, format: str, digest: str, recording: str | None

@@ -110,6 +110,22 @@ def test_the_language_comes_from_the_name_or_else_from_the_words(index, tmp_path
     assert any("'de'" in warning for warning in report.warnings) == warned
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "language"),
+    [
+        ("feier_de.srt", "Dreißig Leute kamen", "de"),
+        ("[German (auto-generated)] Feier.srt", "Dreißig Leute kamen", "de"),
+        ("feier.srt", "Dreißig Leute kamen", "en"),
+        ("team_de.srt", "Thirty people came", "en"),
+        ("fix_it.srt", "Thirty people came", "en"),
+    ],
+)
+def test_a_name_that_only_hints_at_a_language_counts_unless_the_words_are_english(tmp_path, name, text, language):
+    with saidwhen.Index(tmp_path / "a.db") as index:
+        report = index.load(write(tmp_path / name, srt(text)))
+        assert (index.info().languages, bool(report.warnings)) == ((language,), language != "en")
+
+
 def test_a_stated_language_comes_first(index, tmp_path):
     load(index, tmp_path, {"helpdesk.it.json": whisper(SPEECH)})
     index.load(write(tmp_path / "feier.de.srt", srt(GERMAN)), language="en")

@@ -42,6 +42,16 @@ def test_files_of_one_name_in_two_folders_can_be_transcripts_of_one_recording(in
     assert held(index) == {("talk", ""): "red fox", ("talk", "whisper"): "red box"}
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_captions_and_a_recognisers_words_that_would_be_two_recordings_are_offered_a_transcript(index, tmp_path, order):
+    captions = write(tmp_path / "captions" / "talk.en.srt", srt("red fox"))
+    first, second = [captions, write(tmp_path / "whisper" / "talk.json", whisper("red box"))][::order]
+    assert index.load(first).warnings == []
+    [warning] = index.load(second).warnings
+    assert warning.startswith(str(second)) and "transcript=NAME" in warning
+    assert index.load(first, second).warnings == []
+
+
 def test_words_in_memory_can_be_a_named_transcript(index):
     index.load_words("a", timed("red fox"))
     index.load_words("a", timed("red fox"), transcript="copy")
