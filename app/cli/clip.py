@@ -78,7 +78,7 @@ def clip(
     print_rows((dict(zip(columns, row)) for row in rows), form, columns)
     for notice in report.notices:
         say(notice)
-    if report.left_out:
+    if report.left_out and report.clips:
         say(f"This is only a part of {report.total}" + ("." if offset else ": add -n 0 to write them all."))
     elif report.possible:
         least = f"--min-score {MIN_POSSIBLE_SCORE}"
