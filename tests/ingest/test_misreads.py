@@ -33,6 +33,29 @@ def segments(*texts):
         (cues("Storms come.", "Storms come.", header="WEBVTT\n\nWEBVTT\n\n"), "Storms come."),
         (cues("Storms come.", "Storms come.", header="WEBVTT\n\n"), "Storms come. Storms come."),
         (cues("We moved it", "1.5 --> 2.5", "Good"), "We moved it 1.5 --> 2.5 Good"),
+        (cues("Priya rao: We bake", "the bread.", "oskar: Good."), "We bake the bread. Good."),
+        (cues("Main problem: The glue", "and", "Good news: It is"), "Main problem: The glue and Good news: It is"),
+        (cues("Mutter sagte: Komm", "und", "Oma fragte: Warum"), "Mutter sagte: Komm und Oma fragte: Warum"),
+        (cues("We bake", "bread.", "Dr. Okafor: Good."), "We bake bread. Good."),
+        (
+            cues("Priya (host): We bake", "bread", "daily.", "too.", "Bo (guest): Good."),
+            "We bake bread daily. too. Good.",
+        ),
+        (
+            cues("Priya: We bake", "bread. Bo: Good.", "Bo: Yes. Mind this: no"),
+            "We bake bread. Good. Yes. Mind this: no",
+        ),
+        (cues("Speaker A - We bake.", "SPEAKER_01|Good."), "We bake. Good."),
+        (cues("Was it [nougat?] or", "[laughs?] not"), "Was it nougat or not"),
+        (cues("Storms come.") + "00:00:00.001 --> 00:00:01.001\nStorms come.\n", "Storms come."),
+        (
+            cues("Storms", "Storms come", "Storms come at", "Storms come at six", "Stay in"),
+            "Storms come at six Stay in",
+        ),
+        (cues("<i>The</i> ferry", "The <i>ferry</i>"), "The ferry"),
+        (cues("<c.on>The</c> ferry", "The <c.on>ferry</c>"), "The ferry"),
+        (2 * cues("Storms come.", header="\ufeffWEBVTT\nX-TIMESTAMP-MAP=MPEGTS:0\n\n")[:-1], "Storms come."),
+        ("0:00\n0 seconds\nwe wait for\n0:02\n2 seconds\n3 minutes\n", "we wait for 3 minutes"),
     ],
 )
 def test_only_what_was_said_is_read_and_only_once(content, text):
@@ -51,6 +74,14 @@ def test_only_what_was_said_is_read_and_only_once(content, text):
         ),
         ('[{"key": "walk", "text": "<|en|><|NEUTRAL|>rain today"}]', "rain", 0),
         ('{"snippets": [{"text": "cheddar needs a year", "start": 3, "duration": 4}], "video_id": "x"}', "cheddar", 3),
+        ('{"transcript": [{"text": "cheddar needs a year", "start": 3, "duration": 4}], "id": "x"}', "cheddar", 3),
+        ('{"text": "a ferry", "wordTimings": [{"word": "ferry", "startTime": 1.5, "endTime": 2}]}', "ferry", 1.5),
+        ('{"word": [{"word": "ferry", "start_offset": 15, "end_offset": 20, "start": 1.2, "end": 1.6}]}', "ferry", 1.2),
+        ("1\n0 --> 4\nHere is the news.\n\n2\n70 --> 73\nTrams return.\n", "Trams", 70),
+        ("[0s -> 3s] The ferry leaves.\n[63s -> 66s] Jackets are here.\n", "Jackets", 63),
+        ("(0:03) We planted pears. (0:47) Quinces did better.\n\n(0:55) Next come figs.\n", "Quinces", 47),
+        ("Ann: [00:03] We planted pears. [00:47] Quinces did better.\nBo: [00:55] Next come figs.\n", "Quinces", 47),
+        ("talk\n\nS00: [00:00:01] Tell me more\n\nS01: [00:00:21] Shearing ended. //S00: Really.//\n", "Shearing", 21),
     ],
 )
 def test_other_shapes_of_known_formats_are_read(content, word, start):

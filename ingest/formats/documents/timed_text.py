@@ -38,11 +38,15 @@ _SHAPES = (
     re.compile(rf"{_WHO}(?::| [-–|])?(?:\s++{_TIMES})$"),
     re.compile(rf"{_WHO}(?:\s\s++|\t){_TIMES}\s*+(?P<text>.*)"),
     _ZOOM,
+    re.compile(rf"{_WHO}:? {_TIMES}:? (?![AaPp]\.?[Mm]\b)(?P<text>[^a-z].*)"),
 )
 _NOT_SAID = re.compile(r"Transcribed by https://otter\.ai|.{1,80} (?:started|stopped) transcription")
+_TIME_IN_WORDS = re.compile(r"(?:(\d\d?) hours?,? ?)?(?:(\d\d?) minutes?,? ?)?(?:(\d\d?) seconds?)?")
 _NO_TRANSCRIPT = re.compile(r"^(?:```|~~~)|^\S+\s+\[?(?:INFO|DEBUG|WARN(?:ING)?|ERROR|TRACE)\b|^\S+\t.*:\t", re.M)
-_SENTENCE_END = re.compile(r"[.?!…。？！।؟][\"”’)]?$")
-_INSIDE = re.compile(r"\[(\d\d:\d\d:\d\d)\]")
+_SENTENCE_END = re.compile(r"[.?!…。？！।؟][\"”’)]?(?: ?//)?$")
+# A time inside a turn. Parentheses hold one only if the turn begins so, since they may also hold a time that was said.
+_INSIDE = re.compile(r"\[(\d\d?:\d\d(?::\d\d)?)\]")
+_INSIDE_PARENTHESES = re.compile(r"\((\d\d?:\d\d(?::\d\d)?)\)")
 # Chosen by hand. A transcript has at most so many lines of title and summary,
 _TITLE_LINES = 25
 _LATEST_START: Seconds = 300  # and begins by then, unless its times cannot be those of a day.
@@ -57,7 +61,7 @@ def detect(source: Source) -> bool:
     text = word_text(source) or source
     if srt.detect(text):
         return True
-    lines = text.first_lines
+    lines = _with_names_beside(text.first_lines)
     shape = _shape(lines)
     if not any(_heading(line, shape) for line in lines[:_TITLE_LINES]) or _NO_TRANSCRIPT.search(text.head):
         return False
@@ -69,7 +73,7 @@ def detect(source: Source) -> bool:
     if early and _are_sentences(cues):
         return True
     return ((early or _are_captions(cues, first)) and is_like_speech(cues)) or (
-        _is_set_apart(first) and _take_turns(cues, early)
+        (_is_set_apart(first) or LABEL.match(first.string) is not None) and _take_turns(cues, early)
     )
 
 
@@ -78,8 +82,9 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     text = word_text(source) or source
     if srt.detect(text):  # Teams' older documents hold cues.
         return srt.read(text, options)
-    shape = _shape(text.first_lines)
-    cues = _cues([line.strip() for _, line in text.lines()], shape)
+    lines = _with_names_beside([line for _, raw in text.lines() if (line := raw.strip())])
+    shape = _shape(lines[: len(text.first_lines)])
+    cues = _cues(lines, shape)
     if not cues and text.first_lines:
         source.warn("no turn begins with a time, such as [00:01:09]: export the transcript with its times")
     if cues and (shape is _ZOOM or _is_zoom_captions(source) or cues[0].start >= MORNING):
@@ -145,6 +150,15 @@ def _is_zoom_captions(source: Source) -> bool:
     return "closed_caption" in PurePath(source.name).name
 
 
+def _with_names_beside(lines: list[str]) -> list[str]:
+    """Put each speaker's name on the line of its time, if every time stands alone under a name and some recur."""
+    times = {at for at, line in enumerate(lines) if _ALONE.match(line)}
+    names = [lines[at - 1] for at in times if at and is_name(lines[at - 1]) and not _ALONE.match(lines[at - 1])]
+    if len(names) < len(times) or len(set(names)) == len(names):
+        return lines
+    return [f"{lines[at - 1]}  {line}" if at in times else line for at, line in enumerate(lines) if at + 1 not in times]
+
+
 def _shape(lines: list[str]) -> re.Pattern[str]:
     timed = [line for line in lines if re.search(r"\d[:;.]\d", line[:120])]
     return max(_SHAPES, key=lambda shape: sum(_named(line, shape) is not None for line in timed))
@@ -163,17 +177,29 @@ def _heading(line: str, shape: re.Pattern[str]) -> re.Match[str] | None:
     return _ALONE.match(line) or _named(line, shape)
 
 
+def _repeats_time(line: str, time: Seconds) -> bool:
+    """Say whether a line is a time in words. YouTube's page has one under each time, for screen readers."""
+    found = _TIME_IN_WORDS.fullmatch(line)
+    return found is not None and to_seconds(":".join(found.groups("0"))) == time
+
+
 def _cues(lines: list[str], shape: re.Pattern[str]) -> list[Cue]:
     cues: list[Cue] = []
     frame_rate, speaker = frame_rate_of(lines), None
     for line in lines:
+        inside = _INSIDE_PARENTHESES if _INSIDE_PARENTHESES.match(line) else _INSIDE
         if found := _heading(line, shape):
             fields = found.groupdict("")
             start, end = (to_seconds(fields.get(name) or "0", frame_rate=frame_rate) for name in ("start", "end"))
             speaker, line = fields.get("who", "").strip() or speaker, fields.get("text", "")
+            name, tab, rest_of_line = line.partition("\t")
+            if tab and "who" not in fields and is_name(name):
+                speaker, line = name, rest_of_line
             cues.append(Cue(start, max(start, end), speaker=speaker))
+        elif cues and not cues[-1].lines and _repeats_time(line, cues[-1].start):
+            continue
         if cues and line and not _NOT_SAID.fullmatch(line):
-            first, *rest = map(str.strip, _INSIDE.split(line))
+            first, *rest = map(str.strip, inside.split(line))
             cues[-1].lines += [first] * bool(first)
             for time, text in zip(map(to_seconds, rest[::2]), rest[1::2]):
                 if time < cues[-1].start:

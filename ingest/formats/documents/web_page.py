@@ -26,7 +26,7 @@ NAME = "html"
 
 _ANCHOR = re.compile(r"ts_(\d{1,12})_(\d{1,12})(?:_/*(.*))?")
 _NOSCRIBE = re.compile(r"<a name=.?ts_\d+_\d")
-_PODCAST = re.compile(rf"(</cite>\s*+)?<time[^<>]*+>\s*+({CLOCK})\s*+</time>\s*+<(?:p|cite)[\s>]", re.I)
+_PODCAST = re.compile(rf"(</cite>\s*+)?<time[^<>]*+>\s*+({CLOCK})\s*+</time>(?(1)|\s*+<(?:p|cite)[\s>])", re.I)
 _PAUSE = re.compile(r"\((?:\.++|[^()\d]*+\d[^()]*+)\)")
 _LATEST_START: Seconds = 300
 
@@ -77,6 +77,7 @@ class _Page(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         if tag == self._inside:
             self._finish()
+            self._inside = "p" if tag == "time" else ""  # The text may share its paragraph with the time.
 
     def handle_data(self, data: str) -> None:
         self._text.append(data)

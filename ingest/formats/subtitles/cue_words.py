@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from saidwhen.ingest.transcript.repair_text import unescaped
 from saidwhen.ingest.transcript.repair_times import LONGEST_WORD
 from saidwhen.ingest.transcript.speaker_names import LABEL, NAME, is_name, names_before_colons
 from saidwhen.ingest.transcript.word_pieces import UNSPACED, are_words, begin_with_spaces, joined
+from saidwhen.language.text.markers import SOUND
 
 _STAMP = re.compile(rf"<({CLOCK})>")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*+)?\s++([^<>]*+)>", re.I)
@@ -31,12 +33,15 @@ _NOT_SAID = re.compile(
     r"|^-\s++",
     re.M,
 )
-_UNCERTAIN = re.compile(r"\[\?([^\[\]?]*+)\?\]")
-_HIGHLIGHT = re.compile(r"<(u|b|font)\b[^<>]*+>([^<>]++)</\1>", re.I)
+_UNCERTAIN = re.compile(rf"\[\?([^\[\]?]*+)\?\]|\[(?!{SOUND})([^\W\d][\w'’-]*+)\?\]", re.I)
+_HIGHLIGHT = re.compile(r"<(u|b|i|c|font|span)\b[^<>]*+>([^<>]++)</\1>", re.I)
 _NEW_SPEAKER = re.compile(r">>|-\s")
 # What Whisper is known to write over silence and music.
 _FAREWELL = re.compile(r"for watching|subscribe|subtitles by|^thank you\W*$|^you$|amara\.org|ご視聴", re.I)
+_AFTER_A_SENTENCE = re.compile(r"(?<=[.?!…]) ++")
 _HOLD: Seconds = 0.02
+#: Two copies of a cue may differ by this much in their times, which each program rounds in its own way.
+_ROUNDING: Seconds = 0.05
 
 
 def transcripts(cues: list[Cue], language: str | None = None, name_lines: bool = False) -> Iterator[Transcript]:
@@ -44,11 +49,11 @@ def transcripts(cues: list[Cue], language: str | None = None, name_lines: bool =
 
     `name_lines` says that the format has the speaker's name on the first line of a cue.
     """
-    cues = list({(cue.start, cue.end, cue.speaker, cue.indent, *cue.lines): cue for cue in cues}.values())
+    cues = _without_copies(cues)
     # YouTube's lines roll up, so each stays on the screen until others come, however long that takes.
     linger = any(later.start < cue.end or cue.end - cue.start <= _HOLD for cue, later in pairwise(cues))
     cues = _without_repeats(_with_name_lines(list(_without_highlights(_whole_words(cues))), name_lines))
-    cues = [cue for cue in cues if cue.lines]
+    cues = _without_drafts([cue for cue in cues if cue.lines])
     unnamed = [cue for cue in cues if not cue.speaker and not _VOICE.search(cue.lines[0])]
     names = names_before_colons([[_untagged(line).strip() for line in cue.lines] for cue in unnamed])
     words: list[Word] = []
@@ -63,6 +68,27 @@ def transcripts(cues: list[Cue], language: str | None = None, name_lines: bool =
 def stamp(time: Seconds) -> str:
     """Return the tag that gives a time inside a cue's text."""
     return f"<{max(time, 0) // 3600:02.0f}:{max(time, 0) // 60 % 60:02.0f}:{max(time, 0) % 60:06.3f}>"
+
+
+def _without_copies(cues: list[Cue]) -> list[Cue]:
+    """Keep once each cue that comes again with the same text and times."""
+    kept, latest = [], dict[tuple[object, ...], Cue]()
+    for cue in cues:
+        other = latest.get(key := (cue.speaker, cue.indent, *cue.lines))
+        apart = max(abs(cue.start - other.start), abs(cue.end - other.end)) if other else math.inf
+        if apart > max(min(_ROUNDING, (cue.end - cue.start) / 2), 0):
+            kept.append(cue)
+            latest[key] = cue
+    return kept
+
+
+def _without_drafts(cues: list[Cue]) -> list[Cue]:
+    """Keep only the new words of each cue, if most cues show the one before with more words, as live captions do."""
+    texts = [" ".join(cue.lines) for cue in cues]
+    shown = [0, *(len(before) if text.startswith(before + " ") else 0 for before, text in pairwise(texts))]
+    if sum(map(bool, shown)) < max(len(cues) / 2, 3):
+        return cues
+    return [replace(cue, lines=[text[old:].strip()]) if old else cue for cue, text, old in zip(cues, texts, shown)]
 
 
 def _whole_words(cues: list[Cue]) -> list[Cue]:
@@ -147,7 +173,7 @@ def _by_speaker(cue: Cue, names: set[str], named: str | None) -> tuple[list[tupl
     """Return what each speaker says in a cue, and the last name before a colon, which holds until another speaks."""
     first, *voices = _VOICE.split("\n".join(cue.lines))
     parts: list[tuple[str | None, list[str]]] = [(cue.speaker or named, [])]
-    for line in _untagged(first).lstrip().split("\n"):
+    for line in _turn_lines(_untagged(first).lstrip(), names):
         if label := LABEL.match(line):
             parts.append((label[label.lastindex or 1], [line[label.end() :]]))
         elif (label := NAME.match(line)) and label[1] in names and not cue.speaker:
@@ -159,6 +185,16 @@ def _by_speaker(cue: Cue, names: set[str], named: str | None) -> tuple[list[tupl
     texts = [(speaker, "\n".join(lines)) for speaker, lines in parts]
     texts += [(html.unescape(name).strip() or None, _untagged(text)) for name, text in zip(voices[::2], voices[1::2])]
     return [(who, said) for who, text in texts if (said := _NOT_SAID.sub(" ", text).strip())], named
+
+
+def _turn_lines(text: str, names: set[str]) -> list[str]:
+    """Return a cue's lines, with a new one wherever a known speaker's label follows a sentence."""
+
+    def between(gap: re.Match[str]) -> str:
+        label = NAME.match(text, gap.end())
+        return "\n" if label and label[1] in names else gap[0]
+
+    return (_AFTER_A_SENTENCE.sub(between, text) if names else text).split("\n")
 
 
 def _words(cue: Cue, parts: list[tuple[str | None, str]], lingers: bool) -> Iterator[Word]:
@@ -176,7 +212,7 @@ def _words(cue: Cue, parts: list[tuple[str | None, str]], lingers: bool) -> Iter
 
 
 def _untagged(text: str) -> str:
-    return _UNCERTAIN.sub(r"\1", unescaped(html.unescape(_TAG.sub("", _BREAK.sub(" ", text)))))
+    return _UNCERTAIN.sub(r"\1\2", unescaped(html.unescape(_TAG.sub("", _BREAK.sub(" ", text)))))
 
 
 def _timed_words(text: str, start: Seconds, end: Seconds, speaker: str | None) -> Iterator[Word]:

@@ -17,7 +17,7 @@ from saidwhen.ingest.transcript.word_pieces import UNSPACED
 CLOCK = r"(?:\d{1,6}:)?\d{1,4}:\d{1,2}(?:[.,:]\d{1,9})?"
 TIMES = re.compile(rf"({CLOCK})(?:\s*+(?:[-–—]++ ?>|→|--&gt;)\s*+|(?<=\.\d\d\d),)({CLOCK})(?![\d:.,])")
 BARE_TIMES = re.compile(r"(\d{1,7}(?:[.,]\d{1,20})?)s? *--> *(\d{1,7}(?:[.,]\d{1,20})?)s?(?: ++[a-z]++:\S++)*+$")
-_PRINTED_TIME = rf"{CLOCK}|\d{{1,7}}\.\d{{1,20}}s?"
+_PRINTED_TIME = rf"{CLOCK}|\d{{1,7}}(?:\.\d{{1,20}}s?|s)"
 #: A line as Whisper, faster-whisper's example or Whisper JAX prints it.
 PRINTED = re.compile(rf"\[\s*({_PRINTED_TIME})\s++--?>\s++({_PRINTED_TIME}|None)\s*\]")
 
@@ -30,6 +30,8 @@ _FRACTION = re.compile(r"[\d:]++[.,]\d|\d++:\d++:\d++:\d")
 _CONFIDENCE = re.compile(r"NOTE Confidence: *([01](?:\.\d+)?)")
 _BROKEN_TIMES = re.compile(r"-?\d\S{0,20}\s*+-->|.{0,30}-->\s*+\d++:|\d++:\d++:\d++[.,]\d++\s*+-")
 _CUT_TIMES = re.compile(r"\d\d:[\d:.,]*+[\s-]*+")
+#: Where the segments of a stream were joined, their headers may follow a cue's text with no blank line.
+_SEGMENT_HEADER = re.compile(r"\ufeff?WEBVTT$|X-TIMESTAMP-MAP=")
 _NO_CUE = re.compile(r"(?:NOTE|STYLE|REGION|WEBVTT)(?:\s|$)")
 
 
@@ -76,6 +78,8 @@ def read_cues(source: Source, comments: bool) -> list[Cue]:
     skipping, last, confidence, fractions = False, 0, None, False
     for number, raw in source.lines():
         line = raw.strip()
+        if comments and _SEGMENT_HEADER.match(line):
+            line = ""
         times = TIMES.match(line) or PRINTED.match(line) or BARE_TIMES.match(line)
         is_text = bool(cues) and _is_text(line, times, lines, fractions)
         if times and not is_text:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from saidwhen.core.speech import Transcript
 from saidwhen.core.textio.source import Source
@@ -26,7 +27,8 @@ def detect(source: Source) -> bool:
     """Say whether one of the first lines is a cue's times, and is not an example in a document."""
     lines = source.first_lines[:8]
     timed = any(
-        TIMES.match(line) or PRINTED.match(line) or (BARE_TIMES.match(line) and _DECIMALS.match(line)) for line in lines
+        TIMES.match(line) or PRINTED.match(line) or (BARE_TIMES.match(line) and (_DECIMALS.match(line) or above == "1"))
+        for above, line in pairwise(["", *lines])
     )
     return timed and not any(line.startswith(("```", "~~~")) for line in lines)
 

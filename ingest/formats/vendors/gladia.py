@@ -1,9 +1,10 @@
-"""Gladia: the result of a job, and the messages of a live session. Times are seconds."""
+"""Gladia: the result of a job, the messages of a live session, and its first API's `prediction`. Times are seconds."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+from saidwhen.core.arrays import Seconds
 from saidwhen.core.speech import Transcript, Word
 from saidwhen.core.textio.source import Source
 from saidwhen.ingest.formats.vendors.envelopes import each_recording, messages, sample
@@ -27,19 +28,25 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
 def _is_result(message: Node) -> bool:
     if message.peek("type") == "transcript" and message.peek("data", "utterance") is not None:
         return True
+    if message.peek("prediction", "time_begin") is not None:
+        return True
     return isinstance(message.peek("full_transcript"), str) and message.has("utterances")
+
+
+def _span(node: Node) -> tuple[Seconds | None, Seconds | None]:
+    return node.span("time_begin", "time_end") if node.has("time_begin") else node.span("start", "end")
 
 
 def _transcripts(found: list[Node]) -> Iterator[Transcript]:
     live = [message.child("data") for message in found if not message.has("utterances")]
-    utterances = [utterance for message in found for utterance in message.children("utterances")]
+    utterances = [utterance for message in found for utterance in message.children("utterances", "prediction")]
     channels = Channels()
     for utterance in utterances or [data.child("utterance") for data in live if data.flag("is_final") is not False]:
         speaker = utterance.label("speaker")
         words = [
-            Word(word.word("word"), *word.span("start", "end"), word.number("confidence"), speaker)
+            Word(word.word("word"), *_span(word), word.number("confidence"), speaker)
             for word in utterance.children("words")
         ]
-        said = phrase(words, utterance.text("text"), *utterance.span("start", "end"), speaker)
+        said = phrase(words, utterance.text("text", "transcription"), *_span(utterance), speaker)
         channels.add(said, channel_of(utterance, "channel", first=0), utterance.label("language"))
     return channels.transcripts()

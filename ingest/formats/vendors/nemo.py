@@ -32,7 +32,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
 def _is_result(message: Node) -> bool:
     if message.has("words_level_ctm_filepath"):  # The aligner's list of its files, which have the times.
         return False
-    if message.peek("timestamp", "word", "word") is not None:
+    if message.peek("timestamp", "word", "word") is not None or message.peek("word", "start_offset") is not None:
         return True
     return message.has("pred_text") and message.has("audio_filepath")
 

@@ -30,8 +30,11 @@ NAME = "whisper"
 _WINDOW: Seconds = 30
 _SHORTEST_WORD = 40  # In milliseconds. Nobody takes as many seconds over the usual word,
 _LETTERS = 6  # which has about this many letters.
-_LISTS = ("segments", "chunks", "snippets", "words", "word_segments")
+_SEGMENTS = ("segments", "chunks", "snippets")
+_WORDS = ("words", "word_segments", "word_timings")
+_LISTS = (*_SEGMENTS, *_WORDS)
 _BESIDE_TEXT = ("usage", "logprobs", "language", "languages", "duration", "task", "model", "x_groq", "speakers")
+_CUE = ("text", "start")
 _WORD_COLUMNS = ("start", "end", "word", "probability")  # faster-whisper's named tuples are dumped as lists.
 _FINAL_EVENTS = ("transcript.text.done", "conversation.item.input_audio_transcription.completed")
 
@@ -112,18 +115,23 @@ def _is_result(node: Node) -> bool:
         has_time = any(node.peek(key, name) is not None for name in ("start", "start_time", "timestamp"))
         if has_text and (has_time or node.peek(key, "word") is not None):
             return True
-    if node.peek("type") in _FINAL_EVENTS or _is_segment(node):
+    if node.peek("type") in _FINAL_EVENTS or _is_segment(node) or _lists_its_transcript(node):
         return True
     is_silent = node.peek("segments") == [] and node.has("language", "word_segments")
     is_plain = isinstance(node.peek("text"), str) and node.has_only("text", *_LISTS, *_BESIDE_TEXT)
     return is_silent or (is_plain and (node.parent is None or len(node.value) > 1))
 
 
+def _lists_its_transcript(node: Node) -> bool:
+    """Say whether `transcript`, which is more often a text, is a list of segments."""
+    return isinstance(node.peek("transcript"), list) and None not in (node.peek("transcript", key) for key in _CUE)
+
+
 def _result_phrases(result: Node) -> list[list[Word]]:
     if result.peek("speakers", "timestamp") is not None:  # insanely-fast-whisper repeats its chunks with speakers
         return _phrases(list(result.children("speakers")))
-    segments = list(result.children("segments", "chunks", "snippets"))
-    if not any(segment.peek("words") for segment in segments) and (words := _words(result, "words", "word_segments")):
+    segments = list(result.children(*_SEGMENTS, *["transcript"] * _lists_its_transcript(result)))
+    if not any(segment.peek("words") for segment in segments) and (words := _words(result, *_WORDS)):
         return [
             with_speakers(
                 _with_silences(words, segments), ((_span(segment)[0], _speaker(segment)) for segment in segments)

@@ -26,6 +26,9 @@ NAMED = {
     "time first": f"[00:00:03] Ann Lee: {A}\n[00:01:09] Bo: {B}\n",
     "name after the time": f"00:00:03 Ann Lee\n{A}\n00:01:09 Bo\n{B}\n",
     "name and colon above": f"Ann Lee: 00:03\n{A}\nBo: 01:09\n{B}\n",
+    "name and time in one line": f"Ann Lee 00:00:03 {A}\nBo 00:01:09 {B}\n",
+    "tabs": f"00:00:03\tAnn Lee\t{A}\n00:01:09\tBo\t{B}\n",
+    "inline podcast": f"<p><cite>Ann Lee:</cite> <time>0:03</time> {A}</p><p><cite>Bo:</cite><time>1:09</time>{B}",
     "markdown": f"# Talk\n\n**Ann Lee** (0:03): {A}\n\n**Bo** (1:09): {B}\n",
     "podcast": f"<cite>Ann Lee:</cite><time>0:03</time><p>{A}</p><cite>Bo:</cite><time>1:09</time><p>{B}</p>",
 }
@@ -58,6 +61,11 @@ def test_names_and_times_are_not_speech(name):
 def test_a_label_may_follow_the_time(content):
     read = Reading(content)
     assert (read.text, turns(read)) == (f"{A} {B}", [("Speaker 1", 3), ("Speaker 2", 69)])
+
+
+def test_a_name_may_stand_above_the_time():
+    read = Reading(f"Planning\nAnn Lee\n00:03\n{A}\nBo\n01:09\n{B}\nAnn Lee\n01:12\nGood.\n")
+    assert (read.text, turns(read)) == (f"{A} {B} Good.", [("Ann Lee", 3), ("Bo", 69), ("Ann Lee", 72)])
 
 
 def test_a_transcript_copied_from_youtube_has_no_punctuation():

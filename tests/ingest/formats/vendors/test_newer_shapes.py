@@ -48,6 +48,13 @@ def test_gladias_live_messages():
     assert (by("channel", reading), reading.speech[0].language) == ({"2": "bonjour"}, "fr")
 
 
+def test_the_prediction_of_gladias_first_api():
+    words = [{"word": f" {text}", "time_begin": a, "time_end": b, "confidence": 0.5} for text, a, b in TIMED]
+    utterance = {"time_begin": 0, "time_end": 2, "transcription": "the café opens", "channel": "channel_1"}
+    reading = read({"prediction": [utterance | {"words": words}]})
+    assert (reading.timed, by("channel", reading)) == (TIMED, {"2": "the café opens"})
+
+
 def test_a_podcasts_segments():
     segments = [{"speaker": "Ann", "startTime": a, "endTime": b, "body": text} for text, a, b in TIMED]
     reading = read({"version": "1.0.0", "segments": segments})
