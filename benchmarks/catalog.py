@@ -93,6 +93,8 @@ class Trial:
             "search --method lattice": lambda index, query, where: index.search(query, method="lattice", where=where),
             "rank": lambda index, query, where: index.rank(query, where=where),
             "list -n 20": lambda index, query, where: index.list(limit=20, where=where),
+            "count": lambda index, query, where: index.count(query, where=where),
+            "count --by agent": lambda index, query, where: index.count(query, by="agent", where=where),
         }
         found: dict[str, tuple[float, float | None]] = {}
         for name, run in operations.items():

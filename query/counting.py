@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,7 +43,9 @@ class GroupCounter:
 
     def __init__(self, context: Context, method: Method, by: Sequence[str], *, exact: bool = False) -> None:
         self._context, self._method, self._exact = context, method, exact
-        self.keys = group_keys(by, metadata_keys(context.snapshot)) if by else []
+        self._metadata = metadata_keys(context.snapshot) if by else []
+        self.keys = group_keys(by, self._metadata)
+        self._periods = [key for key in self.keys if key.period or key.field in PERIODS]
         self._speech_keys = [key for key in self.keys if key.field not in HIT_KEYS]
 
     def counts(self, query: str, expression: Expression, sort: str | None = None) -> list[Count]:
@@ -60,7 +62,8 @@ class GroupCounter:
         times = [at for at, key in enumerate(self.keys) if is_time(key, (group[at] for group in sums))]
         for group in self._empty_groups(list(sums)):
             sums.setdefault(group, _Sums())
-        rows = [self._row(query, group, each, stored is None) for group, each in sums.items()]
+        seconds = self._seconds_of(sums)
+        rows = [self._row(query, group, each, seconds, stored is None) for group, each in sums.items()]
         if sort == "expected" or not (sort or times or len(self.keys) > 1):
             return sorted(rows, key=lambda row: (-row.expected, row.key))
         return sorted(rows, key=self._natural_order)
@@ -108,7 +111,7 @@ class GroupCounter:
 
     def _empty_groups(self, counted: list[Group]) -> Iterator[Group]:
         """Yield the groups that are listed even with no hit: "all", and each period with speech in a series."""
-        periods = [key for key in self.keys if key.period or key.field in PERIODS]
+        periods = self._periods
         if not self.keys:
             yield ()
         elif periods:
@@ -121,18 +124,28 @@ class GroupCounter:
                 for dated in speech[tuple(values[key] for key in steady)]:
                     yield tuple({**values, **dated}[key] for key in self.keys)
 
+    def _seconds_of(self, groups: Iterable[Group]) -> dict[Group, float]:
+        """Return the speech in at least some groups. Where those are recordings, no others are read."""
+        fields = [key.field for key in self.keys]
+        if self._periods or "recording" not in fields or "recording" in map(str.casefold, self._metadata):
+            return self._seconds
+        return self._speech(sorted({group[fields.index("recording")] for group in groups}))
+
     @cached_property
     def _seconds(self) -> dict[Group, float]:
-        """The speech that the filter leaves, by the keys that divide it."""
+        return self._speech(None)
+
+    def _speech(self, recordings: Sequence[str] | None) -> dict[Group, float]:
+        """Return the speech that the filter leaves of some recordings, or of all, by the keys that divide it."""
         fields = list(dict.fromkeys(field for key in self._speech_keys for field in key.fields))
         seconds: dict[Group, float] = defaultdict(float)
-        for values, length in speech_by(self._context.snapshot, self._context.scope(), fields).items():
+        for values, length in speech_by(self._context.snapshot, self._context.scope(), fields, recordings).items():
             seconds[tuple(key.value(dict(zip(fields, values))) for key in self._speech_keys)] += length
         return seconds
 
-    def _row(self, query: str, group: Group, sums: _Sums, counted: bool) -> Count:
+    def _row(self, query: str, group: Group, sums: _Sums, seconds: dict[Group, float], counted: bool) -> Count:
         speech = tuple(value for key, value in zip(self.keys, group) if key.field not in HIT_KEYS)
-        hours = self._seconds.get(speech, 0.0) / 3600
+        hours = seconds.get(speech, 0.0) / 3600
         return Count(
             key=", ".join(group) if self.keys else "all",
             expected=round(sums.expected, 6),

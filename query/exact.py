@@ -144,15 +144,20 @@ class _Bundle(NamedTuple):
 def _with_pool(search: _Search, phrases: Sequence[Phrase], pooled: int) -> Iterator[list[Match]]:
     context = search.context
     if not pooled:
-        yield from search.find(phrases)
-    elif context.focus is None:
-        deep = replace(search, limit=None if search.limit is None else max(search.limit, pooled))
-        yield from (sorted(matches, key=Match.order) for matches in deep.find(phrases))
-    else:
-        for phrase, matches in zip(phrases, search.find(phrases)):
-            pool = context.cached(("pool", phrase, pooled, search.graphs), partial(_pool, search, phrase, pooled))
-            taken = {match.order()[1:] for match in pool}
-            yield pool + sorted((match for match in matches if match.order()[1:] not in taken), key=Match.order)
+        return search.find(phrases)
+    if context.focus is not None:
+        return (_after_pool(search, phrase, matches, pooled) for phrase, matches in zip(phrases, search.find(phrases)))
+    deep = replace(search, limit=None if search.limit is None else max(search.limit, pooled))
+    if deep.limit is not None:  # A method with a pool makes requests of its own before it takes these matches.
+        bundles = chain.from_iterable(map(_bundles, phrases[:_PHRASES_AT_ONCE]))
+        context.snapshot.expect(list(map(deep.request, bundles)))
+    return (sorted(matches, key=Match.order) for matches in deep.find(phrases))
+
+
+def _after_pool(search: _Search, phrase: Phrase, matches: list[Match], size: int) -> list[Match]:
+    pool = search.context.cached(("pool", phrase, size, search.graphs), partial(_pool, search, phrase, size))
+    taken = {match.order()[1:] for match in pool}
+    return pool + sorted((match for match in matches if match.order()[1:] not in taken), key=Match.order)
 
 
 def _pool(search: _Search, phrase: Phrase, size: int) -> list[Match]:

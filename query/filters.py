@@ -14,14 +14,17 @@ from saidwhen.core.arrays import Seconds
 from saidwhen.core.catalog import (
     PIECE_KEYS,
     Piece,
+    has_several_transcripts,
     speech_milliseconds,
     speech_seconds,
     with_shared_meta,
 )
 from saidwhen.core.errors import OptionError
+from saidwhen.query.descriptions import batches
 from saidwhen.store.conditions import KEYS, Condition, Selection, comparable, fields_of
 from saidwhen.store.listed_catalog import ListedCatalog
 from saidwhen.store.protocol import Scope, Snapshot
+from saidwhen.store.selected import Selected
 
 Where = Mapping[str, object] | Iterable[str] | str | None
 
@@ -117,6 +120,8 @@ def pages(snapshot: Snapshot, pieces: Set[int] | None, after: str | None = None)
 def pieces_of(snapshot: Snapshot, recordings: Collection[str], pieces: Set[int] | None = None) -> list[Piece]:
     """Return a scope's pieces of some recordings, in order of name, each with its recording's metadata."""
     found = with_shared_meta(snapshot.pieces("recording", recordings))
+    if isinstance(pieces, Selected):  # Judging these few is quicker than listing all that pass.
+        pieces = ListedCatalog(found).select(pieces.selection)
     return sorted((each for each in found if pieces is None or each.id in pieces), key=lambda each: each.recording)
 
 
@@ -138,24 +143,40 @@ def metadata_keys(snapshot: Snapshot) -> list[str]:
     return snapshot.catalog.values(KEYS)
 
 
-def speech_by(snapshot: Snapshot, scope: Scope, keys: Sequence[str] = ()) -> dict[tuple[str, ...], Seconds]:
+def speech_by(
+    snapshot: Snapshot, scope: Scope, keys: Sequence[str] = (), recordings: Sequence[str] | None = None
+) -> dict[tuple[str, ...], Seconds]:
     """Return the length of the speech in a scope for each combination of some keys' values ("" where there is none).
 
-    Phones and further transcripts of the same speech count once. The scope's speakers make no difference.
+    Phones and further transcripts of the same speech count once. The scope's speakers make no difference. With
+    `recordings`, only those count.
     """
-    if scope.pieces is None and not keys:
+    if scope.pieces is None and not keys and recordings is None:
         return {(): speech_seconds(snapshot.totals)}
     for key in keys:
         check_key(snapshot, key)
+    plain = [key.casefold() for key in keys]
     lengths: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter, {} if keys else {(): Counter()})
-    for page in pages(snapshot, scope.pieces):
-        groups = defaultdict(list)
-        for piece in page:
-            fields = fields_of(piece)
-            groups[tuple(fields.get(key.casefold(), "") for key in keys)].append(piece)
-        for group, own in groups.items():
-            lengths[group].update(speech_milliseconds(own))
+    # Which transcript of a recording counts depends on the filter and the keys, so the store cannot sum several.
+    may_sum = recordings is None and not has_several_transcripts(snapshot.totals)
+    if may_sum and (sums := snapshot.catalog.lengths(scope.pieces, plain)) is not None:
+        for some in map(dict, batches(sums, RECORDINGS_A_PAGE)):
+            for piece in snapshot.pieces("id", some):
+                lengths[_values_of(piece, plain)][piece.unit] += some[piece.id]
+    else:
+        named = (pieces_of(snapshot, some, scope.pieces) for some in batches(recordings or (), RECORDINGS_A_PAGE))
+        for page in pages(snapshot, scope.pieces) if recordings is None else named:
+            groups = defaultdict(list)
+            for piece in page:
+                groups[_values_of(piece, plain)].append(piece)
+            for group, own in groups.items():
+                lengths[group].update(speech_milliseconds(own))
     return {group: max(by_unit.values(), default=0) / 1000 for group, by_unit in lengths.items()}
+
+
+def _values_of(piece: Piece, keys: Sequence[str]) -> tuple[str, ...]:
+    fields = fields_of(piece)
+    return tuple(fields.get(key, "") for key in keys)
 
 
 def _selection(parsed: Sequence[Condition]) -> Selection:

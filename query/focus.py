@@ -31,9 +31,14 @@ class OverBudgetError(Exception):
 
 
 class Budget:
-    """How much one step of a search may read, counted in occurrences, since a passage of a lattice holds many more."""
+    """How much one step of a search may read, counted in occurrences, since a passage of a lattice holds many more.
 
-    def __init__(self, totals: Iterable[Total], steps: int = 1) -> None:
+    With `likely_only`, the matches go into a query with a limit. So even if all of them are asked for, a method need
+    look for unlikely ones no further than it does under a limit.
+    """
+
+    def __init__(self, totals: Iterable[Total], steps: int = 1, *, likely_only: bool = False) -> None:
+        self.likely_only = likely_only
         self.occurrences = steps * OCCURRENCES_AT_ONCE
         self.spent = 0.0
         self._totals = list(totals)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sized
 from typing import Any, TypeVar
 
+from saidwhen.store.selected import Selected
+
 T = TypeVar("T")
 
 _MOST_BYTES = 100_000_000
@@ -21,6 +23,9 @@ class Cache:
         self._results: dict[Hashable, Any] = {}
         self._bytes = 0
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._results
+
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         """Return the result with a key, making it if it is not at hand."""
         try:
@@ -35,5 +40,6 @@ class Cache:
 
 
 def _size(value: object) -> int:
-    items = len(value) if isinstance(value, Sized) and not isinstance(value, str) else 0
+    # To ask a `Selected` for its length would list it.
+    items = len(value) if isinstance(value, Sized) and not isinstance(value, str | Selected) else 0
     return _ENTRY_BYTES + getattr(value, "nbytes", _ITEM_BYTES * items)

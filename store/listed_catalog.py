@@ -44,5 +44,8 @@ class ListedCatalog:
         counts = Counter(value for piece in self._pieces for name, value in listed_values(piece) if name == key)
         return sorted(sorted(counts, key=lambda value: (-counts[value], value))[:limit])
 
+    def lengths(self, pieces: Set[int] | None, keys: Sequence[str]) -> None:
+        return None
+
     def _among(self, pieces: Set[int] | None) -> list[Piece]:
         return [piece for piece in self._pieces if pieces is None or piece.id in pieces]

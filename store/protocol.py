@@ -23,7 +23,7 @@ T = TypeVar("T")
 class Scope:
     """The passages that a request may see: those of one unit, in these pieces, where one of these speakers speaks.
 
-    `pieces` is a frozenset, or what `Catalog.select` gave, which a cluster fetches only if it is looked into.
+    `pieces` is a frozenset, or what `Catalog.select` gave, which a store lists only if it is looked into.
     """
 
     unit: Unit = "word"
@@ -119,6 +119,13 @@ class ExpectedCount(NamedTuple):
     expected: float
 
 
+class Length(NamedTuple):
+    """The summed length of a group of pieces, with the id of the first of them."""
+
+    piece: int
+    milliseconds: int
+
+
 class PendingPiece(NamedTuple):
     """A piece that is to be committed, with its passages in order."""
 
@@ -169,6 +176,12 @@ class Catalog(Protocol):
     def values(self, key: str, limit: int | None = None) -> list[str]:
         """Return a key's values in code-point order; with a limit, those that the most pieces have."""
 
+    def lengths(self, pieces: Set[int] | None, keys: Sequence[str]) -> list[Length] | None:
+        """Return the length of each group of pieces that have one unit and one value, or none, of each of some keys.
+
+        Derived pieces are left out. None means that the store cannot sum by these keys, so the pieces must be read.
+        """
+
 
 class Snapshot(Protocol):
     """A collection as one commit left it. One that does not exist yet is empty."""
@@ -206,6 +219,9 @@ class Snapshot(Protocol):
 
     def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
         """Return the ids of the passages that answer each request, however many."""
+
+    def expect(self, requests: Sequence[Query]) -> None:
+        """Take note that some requests will soon be made, so that they can share a round trip with the next others."""
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
         """Return passages in the order asked, with or without their graphs. A missing one is a `StoreError`."""

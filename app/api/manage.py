@@ -44,11 +44,16 @@ def list_recordings(
     collection: Collection, *, where: Where = None, limit: int | None = None, offset: int = 0
 ) -> list[Recording]:
     """Return the recordings, or those that pass a filter, in order of name: up to `limit`, after the first `offset`."""
-    return listing(collection, where, limit, offset).recordings
+    return listing(collection, where, limit, offset, total=False).recordings
 
 
-def listing(collection: Collection, where: Where = None, limit: int | None = None, offset: int = 0) -> Listing:
-    """Return a page of the recordings that pass a filter. A limit of 0, like none, gives them all."""
+def listing(
+    collection: Collection, where: Where = None, limit: int | None = None, offset: int = 0, *, total: bool = True
+) -> Listing:
+    """Return a page of the recordings that pass a filter. A limit of 0, like none, gives them all.
+
+    Without `total`, the recordings after the page are not counted.
+    """
     if any(condition.key == "speaker" for condition in conditions(where)):
         raise OptionError("recordings cannot be listed by speaker: use 'count --by recording' with that filter")
     if offset < 0 or (limit or 0) < 0:
@@ -63,7 +68,7 @@ def listing(collection: Collection, where: Where = None, limit: int | None = Non
             for low in range(0, len(names), RECORDINGS_A_PAGE)
             for pieces in by_recording(pieces_of(snapshot, names[low : low + RECORDINGS_A_PAGE], scope)).values()
         ]
-        is_last = (names or not offset) and len(names) != (limit or -1)
+        is_last = not total or ((names or not offset) and len(names) != (limit or -1))
         return Listing(recordings, offset + len(names) if is_last else snapshot.catalog.count(scope), notices)
 
     return collection.store.read(work)

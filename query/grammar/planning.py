@@ -114,7 +114,7 @@ class Plan:
 
     def _steps_in(self, bounds: Ceilings) -> Iterator[Step]:
         waiting, size = RecordingQueue(self._context, bounds), float(Budget(self._context.snapshot.totals).occurrences)
-        while (some := waiting.first(size)) and some[0].ceiling >= self.floor:
+        while some := waiting.first(size, self.floor):
             taken = sum(recording.occurrences for recording in some)
             try:
                 step, used = self._step(some)
@@ -126,8 +126,8 @@ class Plan:
             waiting.remove(len(some))
             size = max(taken, 1) * min(_BUDGET_SHARE / max(used, 1e-9), _MOST_GROWTH)
 
-    def _budget_if_needed(self) -> Budget | None:
-        budget = Budget(self._context.snapshot.totals)
+    def _budget_if_needed(self, *, likely_only: bool = False) -> Budget | None:
+        budget = Budget(self._context.snapshot.totals, likely_only=likely_only)
         return None if budget.covers_collection() else budget
 
     def _find(self, context: Context, wanted: Sequence[Words], limit: int | None) -> Lists:
@@ -141,8 +141,9 @@ class Plan:
     def _find_rare(self) -> Lists:
         self._common = self.common_phrases()
         rare = [words for words in self.phrases if words not in self._common]
+        budget = self._budget_if_needed(likely_only=bool(self._common) and self.depth is not None)
         try:
-            return self._find(self._context.focused(None, self._budget_if_needed()), rare, None)
+            return self._find(self._context.focused(None, budget), rare, None)
         except OverBudgetError:  # rare as words, but common as phones or in another spelling
             self._common = list(self.phrases)
             return {}

@@ -45,12 +45,12 @@ class RecordingQueue:
         self._later = candidates(context, bounds)
         self._fetched: list[Recording] = []
 
-    def first(self, size: float) -> list[Recording]:
-        """Return the first recordings, which hold up to so many occurrences; at least one, if any are left."""
+    def first(self, size: float, floor: float) -> list[Recording]:
+        """Return the first recordings that may reach a score, with up to so many occurrences; at least one, if any."""
         count, taken = 0, 0
         while count < len(self._fetched) or self._fetch():
             taken += self._fetched[count].occurrences
-            if count and taken > size:
+            if self._fetched[count].ceiling < floor or (count and taken > size):
                 break
             count += 1
         return self._fetched[:count]

@@ -9,13 +9,16 @@ from itertools import islice, takewhile
 
 from saidwhen.core.speech import Unit
 from saidwhen.store.cache import Cache
-from saidwhen.store.conditions import Condition, Selection, text_term
+from saidwhen.store.conditions import LAST, Condition, Selection, text_term
 from saidwhen.store.elastic.failures import Json
 from saidwhen.store.elastic.layout import keyword
-from saidwhen.store.elastic.queries import Selected, meeting, of_pieces, visible
+from saidwhen.store.elastic.queries import meeting, of_pieces, visible
 from saidwhen.store.elastic.searching import NO_SOURCE, Searcher, hits_of
+from saidwhen.store.protocol import Length
+from saidwhen.store.selected import Selected
 
 _VALUES_AT_ONCE = 2000
+_LENGTH: Json = {name: {"sum": {"field": name}} for name in ("start", "end")} | {"piece": {"min": {"field": "piece"}}}
 
 
 class ElasticCatalog:
@@ -46,24 +49,55 @@ class ElasticCatalog:
     def count(self, pieces: Set[int] | None, unit: Unit | None = None) -> int:
         if pieces is None:
             return self._searcher.manifest.recordings.get(unit or "all", 0)
-        # Elasticsearch's own count of distinct values is an estimate, and both stores must give the same number.
         needs = of_pieces(pieces, by_terms=True) + ([{"term": {"unit": unit}}] if unit else [])
-        return self._cache.get(("count", pieces, unit), lambda: sum(1 for _ in self._names(needs)))
+        return self._cache.get(("count", pieces, unit), partial(self._count, needs, unit))
 
     def values(self, key: str, limit: int | None = None) -> list[str]:
         start = text_term(key, "")
 
         def fetch() -> list[str]:
-            terms = self._terms(start) if limit is None else self._commonest(start, limit)
+            every = (bucket["key"]["terms"] for bucket in self._term_buckets(start))
+            terms = every if limit is None else self._commonest(start, limit)
             return sorted(term[len(start) :] for term in terms)
 
         return list(self._cache.get(("values", key, limit), fetch))
 
-    def _terms(self, start: str) -> Iterator[str]:
-        """Yield the terms that begin with a key and its sign, which lie together after the key and the sign before."""
-        query, before = self._entries({"prefix": {"terms": start}}), {"terms": start[:-1] + "<\U0010ffff"}
-        buckets = self._searcher.buckets("catalog", query, ["terms"], page=_VALUES_AT_ONCE, after=before)
-        return takewhile(lambda term: term.startswith(start), (bucket["key"]["terms"] for bucket in buckets))
+    def lengths(self, pieces: Set[int] | None, keys: Sequence[str]) -> list[Length] | None:
+        if len(keys) > 1:  # All keys share one field, so a bucket can tell the value of only one.
+            return None
+        needs = [{"term": {"derived": False}}, *of_pieces(pieces, by_terms=True)]
+
+        def fetch() -> list[Length]:
+            buckets, others = list[Json](), needs
+            for start in (text_term(key, "") for key in keys):
+                buckets += self._term_buckets(start, needs, ["unit"], _LENGTH)
+                others = [*needs, {"bool": {"must_not": [{"prefix": {"terms": start}}]}}]
+            buckets += self._searcher.buckets("catalog", self._entries(*others), ["unit"], _LENGTH)
+            sums = ([bucket[name]["value"] for name in ("piece", "start", "end")] for bucket in buckets)
+            return sorted(Length(int(piece), round(1000 * (end - start))) for piece, start, end in sums)
+
+        return self._cache.get(("lengths", pieces, tuple(keys)), fetch)
+
+    def _count(self, needs: list[Json], unit: Unit | None) -> int:
+        manifest = self._searcher.manifest
+        size = sum(total.pieces for total in manifest.totals if unit in (None, total.unit))
+        if size != manifest.recordings.get(unit or "all"):
+            # Elasticsearch's own count of distinct values is an estimate, and both stores must give the same number.
+            return sum(1 for _ in self._names(needs))
+        # Each recording is one piece.
+        return sum(bucket["doc_count"] for bucket in self._searcher.buckets("catalog", self._entries(*needs), ["kind"]))
+
+    def _term_buckets(
+        self, start: str, needs: Sequence[Json] = (), fields: Sequence[str] = (), sums: Json | None = None
+    ) -> Iterator[Json]:
+        """Yield the buckets of the terms that begin with a key and its sign, each divided by some other fields.
+
+        Those terms lie together, after the key and the sign before.
+        """
+        query = self._entries({"prefix": {"terms": start}}, *needs)
+        before = {"terms": start[:-1] + "<" + LAST} | dict.fromkeys(fields, LAST)
+        buckets = self._searcher.buckets("catalog", query, ["terms", *fields], sums, _VALUES_AT_ONCE, before)
+        return takewhile(lambda bucket: bucket["key"]["terms"].startswith(start), buckets)
 
     def _commonest(self, start: str, limit: int) -> list[str]:
         pattern = re.sub(r"([^\w\s])", r"\\\1", start) + ".*"

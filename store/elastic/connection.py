@@ -22,8 +22,8 @@ _FIRST_CONTACT_SECONDS = 10.0
 _LONGEST_PAUSE = 4.0
 _SEARCHES_AT_ONCE = 100
 _SEARCH_BYTES = 4_000_000
-_ANSWER = "status error timed_out _shards aggregations hits.hits._id hits.hits.sort hits.hits.fields hits.hits._source"
-_ANSWERS = ",".join(f"responses.{part}" for part in _ANSWER.split())
+_HIT = [f"hits.hits.{part}" for part in ("_id", "sort", "fields", "_source", "matched_queries")]
+_ANSWERS = ",".join(f"responses.{part}" for part in ("status", "error", "timed_out", "_shards", "aggregations", *_HIT))
 
 
 class Backoff:

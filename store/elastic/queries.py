@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
-from functools import cached_property
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence, Set
 
-from saidwhen.store.conditions import Condition, Selection
+from saidwhen.store.conditions import Condition
 from saidwhen.store.elastic.failures import Json
 from saidwhen.store.elastic.layout import keyword, term
 from saidwhen.store.elastic.manifest import Manifest, Span
 from saidwhen.store.index_terms import unit_terms
-from saidwhen.store.protocol import BooleanQuery, Query, TrigramQuery
+from saidwhen.store.protocol import BooleanQuery, Query, Scope, TrigramQuery
+from saidwhen.store.selected import Selected
 
 #: Elasticsearch's default limits on the hits of one search and on the values of one terms query.
 WINDOW = 10_000
@@ -49,37 +48,6 @@ def visible(manifest: Manifest, *needs: Json) -> Json:
     return {"bool": query}
 
 
-class Selected(Set[int]):
-    """The ids of the pieces that pass a filter. A search sends the filter itself, so they are fetched on demand."""
-
-    def __init__(self, selection: Selection, fetch: Callable[[], frozenset[int]]) -> None:
-        self.selection = selection
-        self._fetch = fetch
-
-    @cached_property
-    def _ids(self) -> frozenset[int]:
-        return self._fetch()
-
-    @classmethod
-    def _from_iterable(cls, ids: Iterable[Any]) -> frozenset[Any]:
-        return frozenset(ids)
-
-    def __contains__(self, number: object) -> bool:
-        return number in self._ids
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._ids)
-
-    def __len__(self) -> int:
-        return len(self._ids)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Selected) and other.selection == self.selection
-
-    def __hash__(self) -> int:
-        return hash(self.selection)
-
-
 def meeting(conditions: Sequence[Condition]) -> Json:
     """Return the query for the entries or passages of the pieces that meet any of some conditions."""
     ranges = [terms for condition in conditions for terms in condition.ranges()]
@@ -100,13 +68,9 @@ def of_pieces(pieces: Set[int] | None, *, by_terms: bool) -> list[Json]:
 
 def narrowing(manifest: Manifest, request: Query) -> Json:
     """Return the query and the order of a request for passages."""
-    scope = request.scope
-    kind = {"term": {"kind": scope.unit}}
-    chosen = of_pieces(scope.pieces, by_terms=manifest.format_version > 1 and not manifest.format_1_below)
-    if scope.speakers is not None:
-        chosen.append(among("speakers", sorted(map(keyword, scope.speakers))))
+    kind, chosen = _of_unit(manifest, request.scope), _chosen(manifest, request.scope)
     if isinstance(request, BooleanQuery):
-        return {"query": visible(manifest, *_boolean(request), kind, *chosen), "sort": ["id"]}
+        return {"query": visible(manifest, *_boolean(request), *kind, *chosen), "sort": ["id"]}
     if isinstance(request, TrigramQuery):
         terms = [({"term": {"trigrams": trigram}}, weight) for trigram, weight in request.weights]
     else:
@@ -114,7 +78,23 @@ def narrowing(manifest: Manifest, request: Query) -> Json:
     weighed = [{"constant_score": {"filter": wanted, "boost": weight}} for wanted, weight in terms]
     # Lucene sums a bare disjunction fastest, so the filters that let most passages through come after it.
     query = {"should": weighed or [{"match_none": {}}], "minimum_should_match": 1, "filter": chosen}
-    return {"query": {"bool": query}, "post_filter": visible(manifest, kind), "sort": ["_score", "id"]}
+    return {"query": {"bool": query}, "post_filter": visible(manifest, *kind), "sort": ["_score", "id"]}
+
+
+def any_phrase(manifest: Manifest, scope: Scope, phrases: Mapping[int, Sequence[str]]) -> Json:
+    """Return the query and the order for passages with any of some phrases. Each hit names the numbers of its own."""
+    named = [{"constant_score": {"filter": _phrase(units), "_name": str(at)}} for at, units in phrases.items()]
+    query = visible(manifest, _any(named), *_of_unit(manifest, scope), *_chosen(manifest, scope))
+    return {"query": query, "sort": ["id"]}
+
+
+def _of_unit(manifest: Manifest, scope: Scope) -> list[Json]:
+    return [] if {total.unit for total in manifest.totals} == {scope.unit} else [{"term": {"kind": scope.unit}}]
+
+
+def _chosen(manifest: Manifest, scope: Scope) -> list[Json]:
+    chosen = of_pieces(scope.pieces, by_terms=manifest.format_version > 1 and not manifest.format_1_below)
+    return chosen if scope.speakers is None else [*chosen, among("speakers", sorted(map(keyword, scope.speakers)))]
 
 
 def _boolean(request: BooleanQuery) -> list[Json]:

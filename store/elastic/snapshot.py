@@ -10,9 +10,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import count, islice
 
-from saidwhen.core.catalog import Piece
+from saidwhen.core.catalog import Piece, by_recording
 from saidwhen.core.packing import Packed
 from saidwhen.core.passage import Passage
 from saidwhen.core.speech import Unit
@@ -26,18 +26,16 @@ from saidwhen.store.elastic.indices import Indices
 from saidwhen.store.elastic.layout import Stored, entry_piece, keyword
 from saidwhen.store.elastic.manifest import Manifest
 from saidwhen.store.elastic.postings import indexed_postings
-from saidwhen.store.elastic.queries import WINDOW, among, beginning, narrowing, of_pieces, visible
+from saidwhen.store.elastic.queries import among, beginning, of_pieces, visible
+from saidwhen.store.elastic.retrieval import PATHS, Retriever, path_of
 from saidwhen.store.elastic.searching import NO_SOURCE, Searcher, hits_of
 from saidwhen.store.listed_catalog import ListedCatalog
 from saidwhen.store.occurrences import from_passages, in_order, joined
 from saidwhen.store.protocol import Catalog, ExpectedCount, OccurrenceQuery, Postings, Query, Scope
 from saidwhen.store.word_counts import Part, WordListCache, digest_of, format_1_word_list
 
-_PATHS: Json = NO_SOURCE | {"docvalue_fields": ["packed_path"]}
 _GRAPHS: Json = {"_source": ["packed_path", "packed_graph"]}
 _TALLY = {"tally": {"sum": {"field": "tally"}}}
-#: Requests for no more passages than this, in all, bring their best paths along, which saves a round trip.
-_BROUGHT_ALONG = 1200
 _PATHS_KEPT = 10_000
 _PATHS_AT_ONCE = 2000
 _GRAPHS_AT_ONCE = 256
@@ -46,6 +44,9 @@ _GRAPHS_A_SEARCH = 64
 _MODEL_PARTS_AT_ONCE = 32
 #: Postings take one more request than graphs do. At about 10 passages they break even (benchmarks/occurrences.py).
 _FEWEST_FOR_POSTINGS = 20
+#: Every search looks up the recordings of its hits, which takes as long as reading so many more entries. A catalog of
+#: up to so many pieces is kept in memory after a few lookups of one commit.
+_PIECES_A_LOOKUP, _MOST_PIECES_HELD, _FEWEST_LOOKUPS = 100, 5000, 5
 
 
 class ElasticSnapshot:
@@ -70,6 +71,7 @@ class ElasticSnapshot:
         self._indices = indices
         self._word_lists = word_lists or WordListCache()
         self._paths: dict[int, str] = {}
+        self._retriever = Retriever(self.searcher, partial(_keep, self._paths))
 
     @cached_property
     def catalog(self) -> Catalog:
@@ -89,30 +91,19 @@ class ElasticSnapshot:
             return list(self.cache.get("pieces", lambda: self._pieces([{"match_all": {}}])))
         if not values:
             return []
+        if field == "recording" and not prefix and (held := self._held_recordings()) is not None:
+            found = (piece for name in set(map(str, values)) for piece in held.get(name, ()))
+            return sorted(found, key=lambda piece: piece.id)
         if field == "id":
             return self._pieces([among("piece", map(int, values))])
         texts = [keyword(str(value)) for value in values]
         return self._pieces(beginning(field, texts) if prefix else [among(field, texts)])
 
     def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
-        limits = [2**63 if request.limit is None else request.limit for request in requests]
-        fetched = _PATHS if sum(limits) <= _BROUGHT_ALONG else NO_SOURCE
-        bodies = [narrowing(self.manifest, request) | fetched for request in requests]
-        found: list[list[int]] = [[] for _ in requests]
-        waiting = [at for at, limit in enumerate(limits) if limit > 0]
-        while waiting:
-            pages = [bodies[at] | {"size": min(limits[at] - len(found[at]), WINDOW)} for at in waiting]
-            answered, waiting = zip(waiting, self.searcher.search("passages", pages)), []
-            for at, answer in answered:
-                hits, place = hits_of(answer), bodies[at]["sort"].index("id")
-                ids = [hit["sort"][place] for hit in hits]
-                found[at] += ids
-                for number, hit in zip(ids, hits) if fetched is _PATHS else ():
-                    self._keep(number, _path(hit))
-                if len(hits) == WINDOW and len(found[at]) < limits[at]:
-                    bodies[at]["search_after"] = hits[-1]["sort"]
-                    waiting.append(at)
-        return found
+        return self._retriever.retrieve(requests)
+
+    def expect(self, requests: Sequence[Query]) -> None:
+        self._retriever.expect(requests)
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
         with self._decoding():
@@ -177,6 +168,13 @@ class ElasticSnapshot:
         buckets = self.searcher.buckets("passages", visible(self.manifest), ["speakers"])
         return list(self.cache.get("speakers", lambda: [bucket["key"]["speakers"] for bucket in buckets]))
 
+    def _held_recordings(self) -> Mapping[str, list[Piece]] | None:
+        """Return every recording's pieces, once a small catalog has been asked often enough to repay reading it all."""
+        size, lookups = sum(total.pieces for total in self.totals), next(self.cache.get("lookups", count))
+        if size > _MOST_PIECES_HELD or lookups < _FEWEST_LOOKUPS + size // _PIECES_A_LOOKUP:
+            return None
+        return self.cache.get("recordings", lambda: by_recording(self.pieces()))
+
     def _speaking(self, names: list[str]) -> list[str]:
         first = {"size": 1, "sort": ["id"]} | NO_SOURCE
         bodies = [{"query": visible(self.manifest, {"term": {"speakers": keyword(name)}})} | first for name in names]
@@ -238,7 +236,7 @@ class ElasticSnapshot:
             for text, graph in self._fetched(missing[low : low + step], graphs):
                 stored = Stored.decoded(text)
                 found[stored.id] = stored, b64decode(graph)
-                self._keep(stored.id, text)
+                _keep(self._paths, stored.id, text)
         try:
             return [found[number] for number in ids]
         except KeyError as error:
@@ -246,9 +244,9 @@ class ElasticSnapshot:
 
     def _fetched(self, ids: list[int], graphs: bool) -> Iterator[tuple[str, str]]:
         """Yield packed paths with their graphs. Only a graph needs `_source`, which is slow to read."""
-        forms: list[tuple[Json, list[Json]]] = [(_PATHS, [])]
+        forms: list[tuple[Json, list[Json]]] = [(PATHS, [])]
         if graphs:
-            forms = [(_PATHS, [{"term": {"has_graph": False}}]), (_GRAPHS, [{"term": {"has_graph": True}}])]
+            forms = [(PATHS, [{"term": {"has_graph": False}}]), (_GRAPHS, [{"term": {"has_graph": True}}])]
         step = _GRAPHS_A_SEARCH if graphs else len(ids)
         bodies = [
             form
@@ -263,7 +261,7 @@ class ElasticSnapshot:
         for answer in self.searcher.search("passages", bodies):
             for hit in hits_of(answer):
                 source = hit.get("_source", {})
-                yield source.get("packed_path") or _path(hit), source.get("packed_graph", "")
+                yield source.get("packed_path") or path_of(hit), source.get("packed_graph", "")
 
     @contextmanager
     def _decoding(self) -> Iterator[None]:
@@ -272,11 +270,8 @@ class ElasticSnapshot:
         except (zlib.error, struct.error, ValueError) as error:
             raise self._indices.damaged("a passage is unreadable") from error
 
-    def _keep(self, number: int, path: str) -> None:
-        if len(self._paths) >= _PATHS_KEPT:
-            self._paths.clear()
-        self._paths[number] = path
 
-
-def _path(hit: Json) -> str:
-    return hit.get("fields", {}).get("packed_path", [""])[0]
+def _keep(paths: dict[int, str], number: int, path: str) -> None:
+    if len(paths) >= _PATHS_KEPT:
+        paths.clear()
+    paths[number] = path

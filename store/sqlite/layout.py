@@ -35,7 +35,8 @@ PASSAGE_TABLES = {
     "PRIMARY KEY (word, piece, speaker)) WITHOUT ROWID",
 }
 CATALOG_TABLES = {
-    "terms": "TABLE {} (term TEXT, piece INTEGER, passages INTEGER NOT NULL, PRIMARY KEY (term, piece)) WITHOUT ROWID",
+    "terms": "TABLE {} (term TEXT, piece INTEGER, passages INTEGER NOT NULL, PRIMARY KEY (term, piece), "
+    "UNIQUE (piece, term)) WITHOUT ROWID",
     "word_list": "TABLE {} (number INTEGER PRIMARY KEY, content BLOB NOT NULL)",
 }
 TABLES = _STORED_TABLES | PASSAGE_TABLES | CATALOG_TABLES

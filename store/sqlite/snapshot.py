@@ -6,13 +6,13 @@ import json
 import sqlite3
 import struct
 import zlib
-from collections.abc import Collection, Iterable, Sequence, Set
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from saidwhen.core.arrays import Bools, Ints
+from saidwhen.core.arrays import Ints
 from saidwhen.core.catalog import FORMAT_VERSION, Piece, Total
 from saidwhen.core.packing import Packed, unpack
 from saidwhen.core.passage import Passage
@@ -35,13 +35,12 @@ from saidwhen.store.protocol import (
     TrigramQuery,
     WordQuery,
 )
-from saidwhen.store.sqlite.catalog import AMONG, SqliteCatalog, joined_bounds, listed, numbers
+from saidwhen.store.sqlite.catalog import SqliteCatalog
 from saidwhen.store.sqlite.database import format_of
 from saidwhen.store.sqlite.layout import GRAPH, PATH, SPEAKER, TRIGRAM, UNIT, readable, row_piece, speaker_of, tokens
+from saidwhen.store.sqlite.rows import AMONG, listed, numbers
 from saidwhen.store.word_counts import Part, WordListCache, format_1_word_list
 
-#: A query of the full-text index costs about as much as passing over this many passages of a common word.
-_PASSAGES_A_QUERY = 2000
 _LEAST_PAGE = 256
 
 
@@ -71,7 +70,12 @@ class SqliteSnapshot:
     def catalog(self) -> Catalog:
         if self.format_version == 1:
             return self.cache.get("catalog", lambda: ListedCatalog(self.pieces()))
-        return SqliteCatalog(self._select, self.cache, self.recording_counts)
+        return self._stored_catalog
+
+    @cached_property
+    def _stored_catalog(self) -> SqliteCatalog:
+        size = sum(total.pieces for total in self.totals)
+        return SqliteCatalog(self._select, self.cache, self.recording_counts, size, self.next_id)
 
     def model(self, name: str) -> bytes:
         for (content,) in self._select("content FROM {}models WHERE name = ?", name):
@@ -93,6 +97,9 @@ class SqliteSnapshot:
 
     def retrieve(self, requests: Sequence[Query]) -> list[list[int]]:
         return [self._boolean(each) if isinstance(each, BooleanQuery) else self._weighted(each) for each in requests]
+
+    def expect(self, requests: Sequence[Query]) -> None:
+        pass  # A file has no round trips to save.
 
     def passages(self, ids: Sequence[int], *, graphs: bool) -> list[Passage]:
         found = {passage.id: passage for _, passage in self._existing(ids, word_graphs=graphs, phone_graphs=graphs)}
@@ -206,18 +213,21 @@ class SqliteSnapshot:
         else:
             terms = [f'"{tokens(PATH, words)}"' for words, _ in request.weights]
         # The postings of the whole collection serve every filter, so only a narrow scope has its own.
-        scope, bounds = request.scope, None if request.scope.pieces is None else self._bounds(request.scope.pieces)
-        if bounds is not None and _cost(_stretches(bounds)) > self.next_id // 4:
+        scope, limit = request.scope, request.limit
+        chosen = None if scope.pieces is None else self._stored_catalog.filter(scope.pieces)
+        if chosen and not chosen.is_compact(limit):
             scope = Scope(scope.unit, None, scope.speakers)
         scores = np.zeros(self.next_id, dtype=np.int32)
         for term, (_, weight) in zip(terms, request.weights):
             scores[self.cache.get(("postings", scope, term), partial(self._postings, scope, term))] += weight
         ids = np.flatnonzero(scores)
-        ids = ids if bounds is None else ids[_within(bounds, ids)]
+        if chosen and chosen.is_listed(limit):
+            ids, chosen = chosen.kept(ids), None
         keys = ids - scores[ids].astype(np.int64) * self.next_id
-        if len(keys) > request.limit:
-            keys = np.partition(keys, request.limit)[: request.limit]
-        return (np.sort(keys) % self.next_id).tolist()
+        if len(keys) > limit and not chosen:
+            keys = np.partition(keys, limit)[:limit]
+        ids = np.sort(keys) % self.next_id
+        return (chosen.kept(ids, limit) if chosen else ids).tolist()
 
     def _postings(self, scope: Scope, term: str) -> Ints:
         return self._matching(scope, [term]).astype(np.min_scalar_type(self.next_id))
@@ -231,13 +241,13 @@ class SqliteSnapshot:
             needs = [*needs, _any_of(SPEAKER, sorted(scope.speakers))]
         if scope.pieces is None:
             return self._between(scope.unit, needs, after, limit=limit)
-        bounds, count = self._bounds(scope.pieces), 0
+        chosen, count = self._stored_catalog.filter(scope.pieces), 0
         page = None if limit is None else max(2 * limit, _LEAST_PAGE)
-        for first, until in _stretches(bounds).tolist():
+        for first, until in chosen.stretches(limit).tolist():
             after = max(after, first - 1)
             while after + 1 < until and (limit is None or count < limit):
                 ids = self._between(scope.unit, needs, after, until, page)
-                found.append(ids[_within(bounds, ids)])
+                found.append(chosen.kept(ids, None if limit is None else limit - count))
                 count += len(found[-1])
                 if page is None or len(ids) < page:
                     break
@@ -252,15 +262,6 @@ class SqliteSnapshot:
             *(" AND ".join(needs), after, until or self.next_id, -1 if limit is None else limit),
         )
         return numbers(rows)
-
-    def _bounds(self, pieces: Set[int]) -> Ints:
-        """Return the first passage of each run of pieces and the one after its last, in turn."""
-
-        def looked_up() -> Ints:
-            rows = self._select(f"id, id + passages FROM {{}}pieces WHERE id {AMONG} ORDER BY id", listed(pieces))
-            return joined_bounds(*np.array(rows, dtype=np.int64).reshape(-1, 2).T)
-
-        return self.cache.get(("bounds", pieces), looked_up)
 
     def _select(self, rest: str, *values: object) -> list[Any]:
         """Run a SELECT in which `{}` stands for the prefix of the collection's tables."""
@@ -280,18 +281,3 @@ class SqliteSnapshot:
 
 def _any_of(kind: str, terms: Iterable[str]) -> str:
     return f"({tokens(kind, terms).replace(' ', ' OR ') or kind})"
-
-
-def _within(bounds: Ints, ids: Ints) -> Bools:
-    return bounds.searchsorted(ids, "right") % 2 == 1
-
-
-def _stretches(bounds: Ints) -> Ints:
-    """Return rows of a first id and the one after the last that cover some runs, bridging the gaps that are short."""
-    short = np.flatnonzero(bounds[2::2] - bounds[1:-1:2] < _PASSAGES_A_QUERY)
-    return np.delete(bounds, np.concatenate([2 * short + 1, 2 * short + 2])).reshape(-1, 2)
-
-
-def _cost(stretches: Ints) -> int:
-    """Return the work of a query of some stretches, as a number of passages."""
-    return int(np.diff(stretches).sum()) + _PASSAGES_A_QUERY * max(len(stretches) - 1, 0)

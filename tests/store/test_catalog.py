@@ -2,7 +2,8 @@
 
 import contextlib
 import random
-from collections import Counter
+from collections import Counter, defaultdict
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +13,8 @@ from saidwhen.store import word_counts
 from saidwhen.store.conditions import Condition, fields_of
 from saidwhen.store.listed_catalog import ListedCatalog
 from saidwhen.store.opening import open_store
-from saidwhen.store.protocol import BooleanQuery, Scope
+from saidwhen.store.protocol import BooleanQuery, Scope, WordQuery
+from saidwhen.store.sqlite import filtering
 from tests.support.pieces import addition, nothing
 
 NUMBERS = ["0", "-0", "1", "01", "1.0", "1e3", "9.5", "10", "-2", "-2.5", "-10", "0.001", "2024", "2025", "1" * 25]
@@ -24,7 +26,17 @@ KEYS = ["k", "k2", "a.b (c)", "channel", "recording", "transcript", "absent"]
 
 @pytest.fixture(scope="module", params=["sqlite", "elastic"])
 def filled(request, tmp_path_factory):
-    """A store in which later commits have changed some recordings' metadata, with its pieces."""
+    on_file = request.param == "sqlite"
+    yield from fill(tmp_path_factory.mktemp("catalog") / "test.db" if on_file else request.getfixturevalue("node_url"))
+
+
+@pytest.fixture(scope="module")
+def file_store(tmp_path_factory):
+    yield from fill(tmp_path_factory.mktemp("catalog") / "test.db")
+
+
+def fill(location):
+    """Yield a store in which later commits have changed some recordings' metadata, with its pieces."""
     chance = random.Random(2)
 
     def made(recording, channel):
@@ -32,8 +44,6 @@ def filled(request, tmp_path_factory):
         fields = {"unit": chance.choice(["word", "word", "phone"]), "transcript": chance.choice(["", "", "b"])}
         return addition(recording, *["a"] * chance.randint(1, 2), channel=channel, meta=meta, **fields)
 
-    on_file = request.param == "sqlite"
-    location = tmp_path_factory.mktemp("catalog") / "test.db" if on_file else request.getfixturevalue("node_url")
     with contextlib.closing(open_store(location, "catalog-contract", shards=2)) as store:
         names = [*filter(None, VALUES), *(f"r{number}" for number in range(30))]
         store.commit([made(name, "1") for name in names], nothing)
@@ -54,6 +64,7 @@ GROUPS = st.sampled_from(KEYS).flatmap(
         | st.tuples(conditions(key, "!=") | conditions(key, "<", "<=", ">", ">="))
     )
 )
+SELECTIONS = st.lists(GROUPS, min_size=1, max_size=2).map(tuple)
 
 
 def passes(piece, group):
@@ -61,7 +72,7 @@ def passes(piece, group):
 
 
 @settings(max_examples=120)
-@given(st.lists(GROUPS, min_size=1, max_size=2).map(tuple), st.none() | st.sampled_from(VALUES), st.integers(1, 9))
+@given(SELECTIONS, st.none() | st.sampled_from(VALUES), st.integers(1, 9))
 def test_a_filter_equals_brute_force(filled, selection, after, limit):
     store, pieces = filled
     kept = [piece for piece in pieces if all(passes(piece, group) for group in selection)]
@@ -80,6 +91,66 @@ def test_a_filter_equals_brute_force(filled, selection, after, limit):
     verify(ListedCatalog(pieces))
     [found] = store.read(lambda seen: seen.retrieve([BooleanQuery(Scope(pieces=verify(seen.catalog)), (("a",),))]))
     assert found == [number for piece in words for number in piece.passage_ids()]
+
+
+@settings(max_examples=200)
+@given(SELECTIONS, st.none() | st.sampled_from(VALUES), st.integers(1, 6), st.sampled_from([1, 3, 8]))
+def test_probing_a_filter_in_a_file_equals_listing_it(file_store, selection, after, limit, pieces_a_probe):
+    store, pieces = file_store
+    kept = [piece for piece in pieces if all(passes(piece, group) for group in selection)]
+    names = sorted({piece.recording for piece in kept if piece.recording > (after or "")})
+    passages = [number for piece in kept if piece.unit == "word" for number in piece.passage_ids()]
+
+    def answer(request_in):
+        return afresh(store, lambda seen: seen.retrieve([request_in(Scope(pieces=seen.catalog.select(selection)))])[0])
+
+    with mock.patch.multiple(filtering, _QUICKLY_LISTED=0, _PIECES_A_PROBE=pieces_a_probe):
+        assert answer(lambda scope: BooleanQuery(scope, (("a",),), limit=limit)) == passages[:limit]
+        assert answer(lambda scope: WordQuery(scope, ((("a",), 1),), limit)) == passages[:limit]
+        listed = afresh(store, lambda seen: seen.catalog.recordings(seen.catalog.select(selection), after, limit))
+        assert listed == names[:limit]
+
+
+def test_a_broad_filter_in_a_file_is_not_listed_for_a_few_hits(file_store, monkeypatch):
+    monkeypatch.setattr(filtering, "_QUICKLY_LISTED", 0)
+    monkeypatch.setattr(filtering, "_PIECES_A_PROBE", 1)
+    monkeypatch.setattr(filtering.PieceFilter, "_having", None)
+
+    def work(seen):
+        selected = seen.catalog.select(((Condition("channel", "=", "1"),), (Condition("k", "!=", "a"),)))
+        [passages] = seen.retrieve([BooleanQuery(Scope(pieces=selected), (("a",),), limit=3)])
+        return len(passages), len(seen.catalog.recordings(selected, limit=3))
+
+    assert afresh(file_store[0], work) == (3, 3)
+
+
+def afresh(store, work):
+    """Read a store with nothing remembered from earlier reads."""
+    with contextlib.closing(open_store(store.location, "catalog-contract")) as again:
+        return again.read(work)
+
+
+@settings(max_examples=40)
+@given(st.none() | SELECTIONS, st.lists(st.sampled_from(KEYS), max_size=2, unique=True))
+def test_summed_lengths_equal_brute_force(filled, selection, keys):
+    store, pieces = filled
+    groups = defaultdict(list)
+    for piece in pieces:
+        if all(passes(piece, group) for group in selection or ()):
+            groups[piece.unit, *map(fields_of(piece).get, keys)].append(piece)
+    wanted = sorted((own[0].id, sum(piece.end - piece.start for piece in own)) for own in groups.values())
+    found = store.read(lambda seen: seen.catalog.lengths(selection and seen.catalog.select(selection), keys))
+    assert found == (None if len(keys) > 1 and "://" in store.location else wanted)
+
+
+def test_recordings_of_one_piece_each_are_counted(store):
+    store.commit([addition(f"r{number}", "a", "a", meta={"k": str(number)}) for number in range(5)], nothing)
+
+    def counts(seen):
+        selected = seen.catalog.select(((Condition("k", ">", "1"),),))
+        return [seen.catalog.count(selected, unit) for unit in (None, "word", "phone")]
+
+    assert store.read(counts) == [3, 3, 0]
 
 
 @pytest.mark.parametrize("key", KEYS)

@@ -123,6 +123,30 @@ def test_holding_equals_brute_force(filled, data):
 
 @settings(max_examples=30)
 @given(data=st.data())
+def test_the_first_passages_of_many_phrases_equal_brute_force(filled, data):
+    store, pieces, passages = filled
+    scope = data.draw(scopes(pieces) | st.just(Scope()))
+    phrases = st.lists(st.sampled_from([*WORDS, "absent"]), min_size=1, max_size=4).map(tuple)
+    requests = [BooleanQuery(scope, phrase=each, limit=1) for each in data.draw(st.lists(phrases, min_size=3))]
+    allowed = [each for each in passages if in_scope(each, pieces, scope)]
+    wanted = [[each.id for each in allowed if holds(each, request)][:1] for request in requests]
+    assert store.read(lambda snapshot: snapshot.retrieve(requests)) == wanted
+
+
+def test_a_request_that_was_expected_gets_the_same_answer(filled):
+    one, other = (BooleanQuery(Scope(), ((word,),), limit=limit) for word, limit in zip(WORDS, (3, 5)))
+
+    def expecting(snapshot):
+        snapshot.expect([other, one])
+        return [*snapshot.retrieve([one]), *snapshot.retrieve([other, one, other])]
+
+    first, second = filled[0].read(lambda snapshot: snapshot.retrieve([one, other]))
+    assert filled[0].read(expecting) == [first, second, first, second]
+    assert (len(first), len(second)) == (3, 5)
+
+
+@settings(max_examples=30)
+@given(data=st.data())
 def test_resembling_equals_brute_force(filled, data):
     store, pieces, passages = filled
     scope, limit = data.draw(scopes(pieces) | st.just(Scope())), data.draw(st.integers(0, 60))

@@ -18,6 +18,7 @@ from saidwhen.query.finding import find
 from saidwhen.query.grammar import operators, planning, recordings
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.expressions import each_match, is_heavy, matches
+from saidwhen.query.grammar.needs import Ceilings
 from saidwhen.query.grammar.operators import evaluate, found_of, one_for_each_place
 from saidwhen.query.grammar.planning import each_phrases_matches
 from saidwhen.query.grammar.syntax import parse, phrases_in
@@ -123,6 +124,14 @@ def test_a_common_word_is_read_only_where_the_rare_one_needs_it(calls):
     holding = {hit.recording for hit in rare}
     assert passages_read(calls, "permafrost AND the", 1) < passages_read(calls, "permafrost AND the", 0)
     assert passages_read(calls, "permafrost AND the", 0) <= 12 * len(holding) < everywhere
+
+
+def test_a_step_leaves_out_the_recordings_that_cannot_reach_the_best_hits_so_far(calls):
+    def first(context):
+        queue = recordings.RecordingQueue(context, Ceilings({"call0": 0.9, "call1": 0.5, "call2": 0.4}, None))
+        return [[each.name for each in queue.first(10_000, floor)] for floor in (0, 0.5, 1)]
+
+    assert calls._read(first) == [["call0", "call1", "call2"], ["call0", "call1"], []]
 
 
 @pytest.mark.parametrize(
