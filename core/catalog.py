@@ -5,10 +5,11 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import NamedTuple
 
 from saidwhen.core.arrays import Milliseconds, Seconds
+from saidwhen.core.records import record
 from saidwhen.core.speech import Unit
 
 #: The version of what is stored, in a file and in Elasticsearch alike.
@@ -20,7 +21,7 @@ PIECE_KEYS = ("recording", "channel", "utterance", "language", "transcript", "lo
 _FORMAT_2_FIELDS = ("transcript", "loaded", "origin", "secondary")
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(frozen=True, kw_only=True)
 class Piece:
     """The words or phones of one utterance (or, with none, one recording) on one channel: what a load replaces.
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import repeat
 from typing import Literal, NamedTuple, overload
 
 from saidwhen.core.arrays import Floats, Ints, Seconds
+from saidwhen.core.records import record
 
 Unit = Literal["word", "phone"]
 Timing = Literal["exact", "estimated", "unknown"]
@@ -42,7 +42,7 @@ class Word(NamedTuple):
     timing: Timing = "exact"
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class WordColumns(Sequence[Word]):
     """Words with exact times and no speakers or alternatives, held as columns so that none needs an object.
 
@@ -81,7 +81,7 @@ def texts_of(words: Sequence[Word]) -> list[str]:
     return words.text if isinstance(words, WordColumns) else [word.text for word in words]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(frozen=True, kw_only=True)
 class Speech:
     """Where a stretch of speech belongs.
 
@@ -97,14 +97,14 @@ class Speech:
     duration: Seconds | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(frozen=True, kw_only=True)
 class Transcript(Speech):
     """Words in the order they were spoken. A phrase matches within one transcript, never across two."""
 
     words: Sequence[Word]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(frozen=True, kw_only=True)
 class Lattice(Speech):
     """A graph of hypotheses with its words on the arcs; states may be numbered in any order.
 

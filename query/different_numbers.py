@@ -59,6 +59,8 @@ def is_different_number(phrase: Phrase, heard: Sequence[str], written: Sequence[
 
 def has_different_number(phrase: Phrase, path: Path, low: int, high: int, language: str) -> bool:
     """Return `is_different_number` for the rows of a best path from `low` up to `high`, widened to whole tokens."""
+    if not (has_digits(phrase.text) or has_digits(path.all_written())):
+        return False
     while low > 0 and path.flags[low] & CONTINUES:
         low -= 1
     while high < len(path) and path.flags[high] & CONTINUES:

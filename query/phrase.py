@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.errors import QueryError
 from saidwhen.core.passage import MAX_GAP, Passage
 from saidwhen.core.phone_string import Sounds
+from saidwhen.core.records import record
 from saidwhen.language.normalise import readings
 
 #: Begins an item of a reading that is a typed pronunciation; no normalised unit holds it.
@@ -17,7 +17,7 @@ TYPED = "/"
 Reading = tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Phrase:
     """Something to find. Any of its `readings` is a match; the first is how a file with the same text is indexed.
 
@@ -48,7 +48,7 @@ def typed_sounds(item: str) -> Sounds | None:
     return item[1:] if item.startswith(TYPED) else None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Match:
     """A scored place in the passage that owns it.
 

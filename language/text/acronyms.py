@@ -1,7 +1,6 @@
 """Words that are said letter by letter."""
 
 import re
-from string import ascii_lowercase
 
 from saidwhen.core.phone_string import Sounds, to_sounds
 
@@ -9,12 +8,12 @@ _NAMES = (
     "EY,B IY,S IY,D IY,IY,EH F,JH IY,EY CH,AY,JH EY,K EY,EH L,EH M,EH N,OW,P IY,K Y UW,AA R,EH S,T IY,Y UW,V IY,"
     "D AH B AH L Y UW,EH K S,W AY,Z IY"
 )
-_LETTERS = {letter: to_sounds(name.split()) for letter, name in zip(ascii_lowercase, _NAMES.split(","), strict=True)}
+_LETTERS = {chr(code): to_sounds(name.split()) for code, name in enumerate(_NAMES.split(","), ord("a"))}
 _ONSET = r"(?:[^aeiouy]|[bcfgkps]l|[bcdfgkptw]r|[cgkprstwz]h|s[ckmnptvw]|[dgkt]w|[gk]n|s[cpt]r|sch|spl|[ct]hr|sq|mc.)?"
 _CODA = (
     r"(?:[^aeiouy]|[lrw][^aeiouy]|(?P<twice>.)(?P=twice)|n[cdgktxz]|m[bp]|[cs]k|[cfpsx]t|sp|[cgpst]h|tz|h[lmnr])?[hst]?"
 )
-_SAYABLE = re.compile(rf"{_ONSET}[aeiouy](?:[a-z]*[aeiouy])?{_CODA}")
+_SAYABLE = rf"{_ONSET}[aeiouy](?:[a-z]*[aeiouy])?{_CODA}"
 _LONGEST = 6
 
 
@@ -35,6 +34,6 @@ def chance_of_spelling(word: str) -> float:
         return 0.95
     if re.fullmatch("[^aeiou][aeiou][^aeiou]", word):
         return 0.35
-    if _SAYABLE.fullmatch(word):
+    if re.fullmatch(_SAYABLE, word):
         return (1.0, 0.9, 0.7, 0.2, 0.03, 0.0)[len(word) - 1]
     return (1.0, 0.9, 0.9, 0.8, 0.4, 0.05)[len(word) - 1]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.passage import NEVER, Passage
+from saidwhen.core.records import record
 from saidwhen.language.text.numbers.english_variants import NUMBER_WORDS
 from saidwhen.language.word_frequencies import log_probabilities
 from saidwhen.query.context import Context
@@ -29,7 +29,7 @@ _COMMON_SHARE = 0.004
 _WORDS_A_PASSAGE = 60
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Sentence:
     """One reading of a query without its fillers and repeats, with each word's phones and its `-ln P` in nats."""
 
@@ -43,7 +43,7 @@ class Sentence:
         return [1 + min(each, 12) / 3 for each in self.information]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Candidate:
     """A sentence aligned with a transcript. The anchors and differences number `rows`, which are rows of `stretch`."""
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 
+from saidwhen.core.records import record
 from saidwhen.core.speech import LOOP_CONFIDENCE
 from saidwhen.query.context import Context
 from saidwhen.query.different_numbers import has_different_number
@@ -27,7 +28,7 @@ _LEAST_SCORE = 0.01
 _OTHER_WORDING = 0.2
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class QuoteModels:
     """The place model and the wording model that `features` describes."""
 
