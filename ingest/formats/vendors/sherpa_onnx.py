@@ -5,7 +5,9 @@ A stream sends each `segment` again as it grows, with times that count from its 
 
 from __future__ import annotations
 
+import codecs
 import math
+import re
 from collections.abc import Iterator
 from itertools import chain, pairwise, repeat
 
@@ -20,6 +22,8 @@ from saidwhen.ingest.transcript.repair_times import USUAL_WORD
 from saidwhen.ingest.transcript.word_pieces import is_special, joined, with_spaces
 
 NAME = "sherpa-onnx"
+
+_BYTE = re.compile(r"<0x([0-9A-F]{2})>")
 
 
 def detect(source: Source) -> bool:
@@ -41,10 +45,25 @@ def _transcripts(found: list[Node]) -> Iterator[Transcript]:
     channels = Channels()
     for message, following in zip(found, [*found[1:], None]):
         if following is None or not message.has("segment") or message.peek("segment") != following.peek("segment"):
-            words = joined(with_spaces(_pieces(message)))
+            words = joined(with_spaces(list(_whole_characters(_pieces(message)))))
             language = message.text("lang").strip("<|>")
             channels.add(phrase(words, message.text("text"), message.time("start_time")), language=language)
     return channels.transcripts()
+
+
+def _whole_characters(pieces: list[Word]) -> Iterator[Word]:
+    """Join the tokens such as `<0xC3>` by which a model spells, a byte at a time, a character that it lacks."""
+    decoder, first = codecs.getincrementaldecoder("utf-8")("replace"), None
+    for piece in pieces:
+        if (byte := _BYTE.fullmatch(piece.text.strip())) is None:
+            decoder.reset()
+            first = None
+            yield piece
+        elif text := decoder.decode(bytes.fromhex(byte[1])):
+            yield (first or piece)._replace(text=text, end=piece.end)
+            first = None
+        else:
+            first = first or piece
 
 
 def _pieces(message: Node) -> list[Word]:

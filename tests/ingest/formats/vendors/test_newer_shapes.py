@@ -30,6 +30,12 @@ def test_sherpa_onnx_keeps_the_last_result_of_a_segment(tokens):
     assert read(last | {"text": "a", "tokens": ["a"]}, last).timed == [("the", 10, 10.2), ("café", 10.2, 10.7)]
 
 
+def test_sherpa_onnx_may_spell_a_character_in_bytes():
+    tokens = [" ", "<0xC3>", "<0x96>", "l", " ist"]
+    reading = read({"text": " Öl ist", "tokens": tokens, "timestamps": [1, 1.1, 1.2, 1.3, 1.6]})
+    assert [word[:2] for word in reading.timed] == [("Öl", 1.1), ("ist", 1.6)]
+
+
 def test_soniox_joins_final_tokens_across_messages():
     def token(text, at, **more):
         return {"text": text, "start_ms": at, "end_ms": at + 100, "is_final": True, "speaker": "1", **more}
