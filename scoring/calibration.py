@@ -1,7 +1,7 @@
 """The confidence model, which turns the features of a phrase's candidates into a probability for each.
 
-A first network scores each candidate on its own. A second sees the same features and the list features, which say how
-the candidate stands among the others. `training/confidence_model.py` fits them.
+A first network scores each candidate on its own. A second network and some boosted trees see the same features and the
+list features, which say how the candidate stands among the others. `training/confidence_model.py` fits them.
 """
 
 from __future__ import annotations
@@ -17,20 +17,24 @@ import numpy as np
 from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Floats
 from saidwhen.core.records import record
+from saidwhen.scoring.boosted_trees import BoostedTrees
 from saidwhen.scoring.features import FeatureGroup, Features, table_of
 from saidwhen.scoring.list_features import ListFeatures
 from saidwhen.scoring.mlp import MLP, sigmoid
 
 SHIPPED = Path(__file__).parent / "data" / "calibration.npz"
+#: In a model with trees, a candidate under these log-odds keeps those of the first pass. It is too low to be listed.
+LEAST_RESCORED = -8.0
 _NAME_LISTS = ("features", "flagged", "list_features")
 
 
 @record(frozen=True, eq=False)
 class ConfidenceModel:
-    """The two networks, and the names of their inputs.
+    """The two networks, the trees, and the names of their inputs.
 
     The first pass takes `features`, and then a flag for each of `flagged` that says whether it is unknown. The
-    list-aware network takes the same, and then `list_features`.
+    list-aware network takes the same, and then `list_features`. The trees take those as that network standardises them,
+    and add to its log-odds. A model of the first format has no trees.
     """
 
     features: tuple[str, ...]
@@ -38,6 +42,7 @@ class ConfidenceModel:
     list_features: tuple[str, ...]
     first_pass: MLP
     list_aware: MLP
+    trees: BoostedTrees | None = None
 
     @staticmethod
     @cache
@@ -63,13 +68,15 @@ class ConfidenceModel:
         arrays = [stored[f"arr_{at}"] for at in range(count)]
         halves = arrays[: count // 2], arrays[count // 2 :]
         first_pass, list_aware = (MLP(mean, scale, parameters) for mean, scale, *parameters in halves)
-        return ConfidenceModel(features, flagged, list_features, first_pass, list_aware)
+        trees = BoostedTrees(*(stored[key] for key in BoostedTrees._fields)) if "roots" in stored else None
+        return ConfidenceModel(features, flagged, list_features, first_pass, list_aware, trees)
 
     def to_bytes(self) -> bytes:
         """Return the stored form."""
         out, networks = io.BytesIO(), (self.first_pass, self.list_aware)
         arrays = [array for network in networks for array in (network.mean, network.scale, *network.parameters)]
-        np.savez(out, *arrays, features=self.features, flagged=self.flagged, list_features=self.list_features)
+        named = {key: getattr(self, key) for key in _NAME_LISTS} | (self.trees._asdict() if self.trees else {})
+        np.savez(out, *arrays, **named)
         return out.getvalue()
 
     def probabilities(self, features: Features) -> Floats:
@@ -89,8 +96,17 @@ class ConfidenceModel:
             effects[group.title] = logits - self.first_pass.logits(average)
         return effects | {ListFeatures.title: self._list_aware_logits(features, inputs, logits) - logits}
 
+    def tree_logits(self, inputs: Floats) -> Floats:
+        """Return what the trees add for some rows of the list-aware network's inputs."""
+        return self.trees.logits(self.list_aware.standardised(inputs)) if self.trees else np.zeros(len(inputs))
+
     def _list_aware_logits(self, features: Features, inputs: Floats, logits: Floats) -> Floats:
-        return self.list_aware.logits(np.hstack([inputs, list_inputs(features, logits, self.list_features)]))
+        inputs = np.hstack([inputs, list_inputs(features, logits, self.list_features)])
+        if self.trees is None:
+            return self.list_aware.logits(inputs)
+        rescored, rows = logits.copy(), logits >= LEAST_RESCORED
+        rescored[rows] = self.list_aware.logits(inputs[rows]) + self.tree_logits(inputs[rows])
+        return rescored
 
 
 def first_pass_inputs(features: Features, names: tuple[str, ...], flagged: tuple[str, ...]) -> Floats:

@@ -25,6 +25,7 @@ from saidwhen.training.phone_pairs import Pairs, misheard_pairs
 from saidwhen.training.reference_alignment import recognised_counts
 from saidwhen.training.term_sampling import UNSAID_SHARE, QuerySampler
 from scripts.corpora import BOOKS, CALLS, CORPORA, RECORDINGS_FOR_QUERIES, Corpus, archive_text, kept
+from scripts.fit_trees import fit_trees
 
 #: The number of queries that are drawn for each whole collection.
 QUERIES = {
@@ -32,6 +33,8 @@ QUERIES = {
     **{"en-meetings": 1200, "en-clinic": 1000, "de": 1500, "es": 1500, "ru": 1500},
     **{"amazon-in-150-hours": 600, "strong-in-1000-hours": 900},
 }
+#: People look for names most, so in these collections all the names that were not drawn are added.
+ALL_NAMES = ("strong", "amazon", "speechmatics")
 #: The less speech there is, the likelier it is that what a user looks for was not said.
 UNSAID_IN_HOURS, UNSAID_IN_MINUTES = 0.35, 0.5
 #: The lengths in seconds of the excerpts that teach the model about small collections.
@@ -66,8 +69,10 @@ def confusion_matrices(work: Path, held_out: Collection[str] = ()) -> dict[str, 
 
 def confidence_model(work: Path, held_out: Collection[str] = ()) -> bytes:
     """Return the model of all collections' examples, with no candidate in a held-out recording judged."""
-    found = [each.holding_out(held_out) for name in QUERIES for each in corpus_examples(work, CORPORA[name])]
-    return fit_calibration([example for example in found if example.judged.any()]).to_bytes()
+    found = [each for name in QUERIES for each in corpus_examples(work, CORPORA[name])]
+    found += [each for name in ALL_NAMES for each in name_examples(work, CORPORA[name])]
+    found = [each.holding_out(held_out) for each in found]
+    return fit_calibration([example for example in found if example.judged.any()], fit_trees).to_bytes()
 
 
 def corpus_examples(work: Path, corpus: Corpus) -> list[Example]:
@@ -80,6 +85,18 @@ def corpus_examples(work: Path, corpus: Corpus) -> list[Example]:
         return [example._replace(features=example.features.without(Timing.names)) for example in found]
 
     return kept(work / f"{corpus.name}.examples", extract)
+
+
+def name_examples(work: Path, corpus: Corpus) -> list[Example]:
+    """Return the examples of the names that are not among a collection's other examples."""
+
+    def extract() -> list[Example]:
+        sampler, drawn = sampler_of(corpus), {each.query.words for each in corpus_examples(work, corpus)}
+        queries = [query for query in sampler.names(UNSAID_SHARE, corpus.name) if query.words not in drawn]
+        with saidwhen.Index(corpus.store(work)) as index:
+            return index._read(lambda context: list(examples(context, sampler.reference, queries)))
+
+    return kept(work / f"{corpus.name}-names.examples", extract)
 
 
 @cache

@@ -9,8 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats
+from saidwhen.core.passage import MAX_GAP
 from saidwhen.query.features.extract import GROUPS
-from saidwhen.scoring.calibration import ConfidenceModel, first_pass_inputs, list_inputs
+from saidwhen.query.features.timing import pause_value
+from saidwhen.scoring.boosted_trees import BoostedTrees
+from saidwhen.scoring.calibration import LEAST_RESCORED, ConfidenceModel, first_pass_inputs, list_inputs
 from saidwhen.scoring.features import Features
 from saidwhen.scoring.list_features import ListFeatures
 from saidwhen.scoring.mlp import MLP
@@ -20,6 +23,8 @@ from saidwhen.training.examples import Example
 # The sizes and rates were chosen by the log loss on held-out recordings.
 _HIDDEN_LAYERS = (128, 32)
 _EPOCHS = 14
+#: The list-aware network has this share of the final log-odds, and the trees have the rest.
+_NETWORK_SHARE = 0.35
 _LEARNING_RATE, _ADAPTING_RATE = 0.003, 0.0005
 _ADAPTING_EPOCHS, _MOST_ADAPTING_STEPS = 3, 3000
 #: With this many right candidates, a user's own fit counts as much as the model that it starts from.
@@ -42,8 +47,13 @@ _KIND_WEIGHTS = {"habit": 2.5, "near": 2.0, "absent name": 1.4}
 #: A reference spells a name in one way where its sound allows several. So a wrong candidate weighs this much if it has
 #: the very phones of a query that the recogniser never wrote, unless it is a word over this log probability.
 _HOMOPHONE_WEIGHT, _COMMON_WORD = 0.5, -8.0
-#: The kinds of query that term lists hold, and the value of `pause_inside` from which a pause may end such a term.
-_IN_TERM_LISTS, _LONG_PAUSE = ("word", "rare word", "phrase", "rare phrase"), 2.39
+#: The kinds of query that term lists hold.
+_IN_TERM_LISTS = ("word", "rare word", "phrase", "rare phrase")
+#: The value of `pause_inside` from which a pause may end a term by NIST's rules, allowing for half precision.
+_LONG_PAUSE = float(pause_value(np.array(MAX_GAP))) - 0.005
+
+#: Fits trees to some inputs, labels and weights. Only the shipped model has its trees fitted, so a script gives this.
+TreeFitter = Callable[[Floats, Bools, Floats], BoostedTrees]
 
 
 class _Rows(NamedTuple):
@@ -52,7 +62,7 @@ class _Rows(NamedTuple):
     weights: Floats
 
 
-def fit_calibration(examples: Sequence[Example], *, epochs: float = _EPOCHS, seed: int = 0) -> ConfidenceModel:
+def fit_calibration(examples: Sequence[Example], fit_trees: TreeFitter, seed: int = 0) -> ConfidenceModel:
     """Return a model of all the features that some examples have. In some of them, groups of features are hidden."""
     rng = np.random.default_rng(seed)
     names = examples[0].features.names
@@ -63,32 +73,41 @@ def fit_calibration(examples: Sequence[Example], *, epochs: float = _EPOCHS, see
         hidden = {name for group in optional if rng.random() < (group.dropout or 0) for name in group.names}
         return example._replace(features=example.features.without(hidden)) if hidden else example
 
-    def fit(rows: _Rows) -> MLP:
-        start = mlp.untrained(rows.inputs[:: len(rows.inputs) // 100_000 + 1], _HIDDEN_LAYERS, rng)
-        return mlp.fitted(
-            start, *rows, rng, steps=int(epochs * len(rows.inputs) / mlp.BATCH) + 200, rate=_LEARNING_RATE
-        )
-
     flagged = tuple(group.names[0] for group in optional)
-    first_pass = fit(_first_pass_rows(map(partly_hidden, examples), names, flagged, rng))
+    first_pass = _fitted_network(_first_pass_rows(map(partly_hidden, examples), names, flagged, rng), rng)
     model = ConfidenceModel(names, flagged, ListFeatures.names, first_pass, first_pass)
-    return replace(model, list_aware=fit(_list_aware_rows(map(partly_hidden, examples), model, rng)))
+    rows = _list_aware_rows(map(partly_hidden, examples), model, rng)
+    network = _fitted_network(rows, rng)
+    trees = fit_trees(network.standardised(rows.inputs), rows.labels, rows.weights)
+    *hidden_layers, weights, bias = network.parameters
+    return replace(
+        model,
+        list_aware=replace(network, parameters=[*hidden_layers, weights * _NETWORK_SHARE, bias * _NETWORK_SHARE]),
+        trees=trees._replace(value=trees.value * (1 - _NETWORK_SHARE)),
+    )
 
 
 def adapt_calibration(start: ConfidenceModel, examples: Sequence[Example]) -> ConfidenceModel:
-    """Return a model moved toward some examples, and the further the more right candidates they have."""
+    """Return a model whose networks are moved toward some examples, the further the more right candidates they have."""
     rng = np.random.default_rng(0)
     right = sum(min(int((example.right & example.judged).sum()), 3) for example in examples)
     trust = right / (right + _EVEN_TRUST)
 
-    def moved(old: MLP, rows: _Rows) -> MLP:
+    def moved(old: MLP, rows: _Rows, offsets: Floats | None = None) -> MLP:
         steps = min(_ADAPTING_EPOCHS * len(rows.inputs) // mlp.BATCH, _MOST_ADAPTING_STEPS) + 20
-        new = mlp.fitted(old, *rows, rng, steps=steps, rate=_ADAPTING_RATE, stay_near_start=True)
+        new = mlp.fitted(old, *rows, rng, steps=steps, rate=_ADAPTING_RATE, stay_near_start=True, offsets=offsets)
         return replace(old, parameters=[a + trust * (b - a) for a, b in zip(old.parameters, new.parameters)])
 
     rows = _first_pass_rows(examples, start.features, start.flagged, rng)
     model = replace(start, first_pass=moved(start.first_pass, rows))
-    return replace(model, list_aware=moved(start.list_aware, _list_aware_rows(examples, model, rng)))
+    rows = _list_aware_rows(examples, model, rng)
+    return replace(model, list_aware=moved(start.list_aware, rows, start.tree_logits(rows.inputs)))
+
+
+def _fitted_network(rows: _Rows, rng: np.random.Generator) -> MLP:
+    start = mlp.untrained(rows.inputs[:: len(rows.inputs) // 100_000 + 1], _HIDDEN_LAYERS, rng)
+    steps = int(_EPOCHS * len(rows.inputs) / mlp.BATCH) + 200
+    return mlp.fitted(start, *rows, rng, steps=steps, rate=_LEARNING_RATE)
 
 
 def _under_strict_rules(example: Example) -> Example | None:
@@ -121,7 +140,8 @@ def _list_aware_rows(examples: Iterable[Example], model: ConfidenceModel, rng: n
         inputs = first_pass_inputs(features, model.features, model.flagged)
         logits = model.first_pass.logits(inputs)
         inputs = np.hstack([inputs, list_inputs(features, logits, model.list_features)])
-        return _sampled(example, inputs, logits < _HOPELESS_LOGIT, rng)
+        rescored = example._replace(judged=example.judged & ((logits >= LEAST_RESCORED) | example.right))
+        return _sampled(rescored, inputs, logits < _HOPELESS_LOGIT, rng)
 
     return _gathered(rows_of, examples)
 

@@ -35,10 +35,12 @@ def untrained(inputs: Floats, hidden: tuple[int, ...], rng: np.random.Generator)
     return MLP(mean.astype(np.float32), np.maximum(deviation, _LEAST_SCALE).astype(np.float32), parameters)
 
 
-def gradients(parameters: list[Floats], inputs: Floats, labels: Floats, weights: Floats) -> list[Floats]:
+def gradients(
+    parameters: list[Floats], inputs: Floats, labels: Floats, weights: Floats, offsets: Floats | float = 0.0
+) -> list[Floats]:
     """Return the gradient of the weighted sum of some rows' log losses, laid out like the parameters."""
     layers = activations(parameters, inputs)
-    error = ((sigmoid(layers[-1][:, 0]) - labels) * weights)[:, None]
+    error = ((sigmoid(layers[-1][:, 0] + offsets) - labels) * weights)[:, None]
     found: list[Floats] = []
     for layer in reversed(range(len(layers) - 1)):
         found[:0] = [layers[layer].T @ error, error.sum(axis=0)]
@@ -57,8 +59,13 @@ def fitted(
     steps: int,
     rate: float,
     stay_near_start: bool = False,
+    offsets: Floats | None = None,
 ) -> MLP:
-    """Return a network after some training. Its weights decay towards 0, or towards those that it started with."""
+    """Return a network after some training. Its weights decay towards 0, or towards those that it started with.
+
+    `offsets` are log-odds that are added to each row's, and are not fitted.
+    """
+    known = np.zeros(len(inputs), np.float32) if offsets is None else offsets.astype(np.float32)
     standard = start.standardised(inputs)
     targets, weights = labels.astype(np.float32), (weights / weights.mean() / BATCH).astype(np.float32)
     flat = _flattened(start.parameters)
@@ -68,7 +75,8 @@ def fitted(
     noise = rng.standard_normal((40 * BATCH, standard.shape[1]), np.float32) * _INPUT_NOISE
     for step in range(1, steps + 1):
         rows, at = rng.integers(len(standard), size=BATCH), rng.integers(len(noise) - BATCH)
-        gradient = gradients(parameters, standard[rows] + noise[at : at + BATCH], targets[rows], weights[rows])
+        noisy = standard[rows] + noise[at : at + BATCH]
+        gradient = gradients(parameters, noisy, targets[rows], weights[rows], known[rows])
         change = adam.direction(_flattened(gradient), step) + _WEIGHT_DECAY * (flat - decay_target)
         flat -= rate * _schedule(step / steps) * change
         average += max(_AVERAGING_RATE, 10 / (step + 9)) * (flat - average)

@@ -94,6 +94,12 @@ class QuerySampler:
             drawn = dict.fromkeys(kinds[kind](round(wanted * share)), kind) | drawn
         return [Query(kind, words) for words, kind in drawn.items()]
 
+    def names(self, unsaid: float, seed: int | str = 0) -> list[Query]:
+        """Return all the names that were said, and others that make up about the share `unsaid` of the whole."""
+        absent = self._absent_names(round(len(self._names) * unsaid / (1 - unsaid)), random.Random(seed))
+        drawn = dict.fromkeys(absent, "absent name") | dict.fromkeys(self._names, "name")
+        return [Query(kind, words) for words, kind in drawn.items()]
+
     def _phrases(self, size: int, rng: random.Random) -> list[Words]:
         shares = {2: 0.5, 3: 0.36, 4: 0.1, 5: 0.04}
         return [run for length, share in shares.items() for run in _some(self._runs_of(length), size * share, rng)]

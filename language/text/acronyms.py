@@ -37,3 +37,12 @@ def chance_of_spelling(word: str) -> float:
     if re.fullmatch(_SAYABLE, word):
         return (1.0, 0.9, 0.7, 0.2, 0.03, 0.0)[len(word) - 1]
     return (1.0, 0.9, 0.9, 0.8, 0.4, 0.05)[len(word) - 1]
+
+
+def has_spelt_initial(word: str) -> bool:
+    """Return whether a word can only be said as a word after the name of its first letter, as "CPAP" is.
+
+    >>> [has_spelt_initial(word) for word in ["cpap", "npat", "clap", "hsbc"]]
+    [True, True, False, False]
+    """
+    return bool(len(word) > 3 and spelt(word[0]) and _SAYABLE.fullmatch(word[1:]) and not _SAYABLE.fullmatch(word))

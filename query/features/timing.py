@@ -57,7 +57,7 @@ class Timing(CandidateFeatures):
     @feature
     def pause_inside(self) -> Column:
         """The silence between the candidate's words."""
-        return _pause(self._duration - self._speech)
+        return pause_value(self._duration - self._speech)
 
     @feature
     def long_pause_inside(self) -> Column:
@@ -68,13 +68,13 @@ class Timing(CandidateFeatures):
     def pause_before(self) -> Column:
         """The silence before the candidate."""
         batch, first = self.batch, self.candidates.first
-        return _pause(np.where(batch.joined[first], batch.start[first] - batch.end[np.maximum(first - 1, 0)], MAX_GAP))
+        return pause_value(np.where(batch.joined[first], batch.start[first] - batch.end[np.maximum(first - 1, 0)], MAX_GAP))
 
     @feature
     def pause_after(self) -> Column:
         """The silence after the candidate."""
         silence = self.batch.start[self.view.following] - self.batch.end[self.candidates.last]
-        return _pause(np.where(self.view.joined_to_following, silence, MAX_GAP))
+        return pause_value(np.where(self.view.joined_to_following, silence, MAX_GAP))
 
     @cached_property
     def _duration(self) -> Ints:
@@ -105,5 +105,6 @@ def expected_duration(sounds: Sounds) -> Milliseconds:
     return _PHRASE_OVERHEAD + sum(each)
 
 
-def _pause(silence: Ints) -> Floats:
+def pause_value(silence: Ints) -> Floats:
+    """Return some silences as the features give them."""
     return np.log1p(silence.clip(0, MAX_GAP) / 50)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from saidwhen.core.phone_string import Sounds
 from saidwhen.language.confusion_matrix import ConfusionMatrix
+from saidwhen.language.text.acronyms import has_spelt_initial, spelt
 from saidwhen.query.context import Context
 from saidwhen.query.phonetic.edit_distance import LONGEST, SCALE
 from saidwhen.query.phrase import Phrase, Reading, typed_sounds
@@ -24,6 +25,8 @@ _LEAST_WEIGHT = 0.02
 _OTHER_READINGS = 3
 _OTHER_WEIGHT = 0.5
 _LANGUAGES = 4
+#: The weight of "C pap" beside the likeliest pronunciation of "CPAP". It was set by hand.
+_HALF_SPELT = 0.8
 
 
 class Pronunciation(NamedTuple):
@@ -70,10 +73,20 @@ def _variants(pronouncer: Pronouncer, reading: Reading, most: int) -> list[tuple
     best: list[tuple[tuple[Sounds, ...], float]] = [((), 1.0)]
     for item in reading:
         typed = typed_sounds(item)
-        choices = [(typed, 1.0)] if typed else [pair for pair in pronouncer.variants(item, most) if pair[0]]
+        choices = [(typed, 1.0)] if typed else _ways_to_say(pronouncer, item, most)
         if not choices:
             return []
         top = max(chance for _, chance in choices) or 1.0
         longer = [((*head, tail), weight * chance / top) for head, weight in best for tail, chance in choices]
         best = sorted(longer, key=lambda pair: -pair[1])[:most]
     return [pair for pair in best if pair[1] >= _LEAST_WEIGHT]
+
+
+def _ways_to_say(pronouncer: Pronouncer, word: str, most: int) -> list[tuple[Sounds, float]]:
+    """Return a word's pronunciations with their probabilities, and one more for an acronym that may be half spelt."""
+    ways = {sounds: chance for sounds, chance in pronouncer.variants(word, most) if sounds}
+    if ways and pronouncer.language == "en" and not pronouncer.knows(word) and has_spelt_initial(word):
+        as_a_word = (sounds for sounds, _ in pronouncer.variants(word[1:]) if sounds != spelt(word[1:]))
+        sounds = spelt(word[0]) + next(as_a_word, spelt(word[1:]))
+        ways[sounds] = max(ways.get(sounds, 0), _HALF_SPELT * max(ways.values()))
+    return list(ways.items())

@@ -7,6 +7,7 @@ from saidwhen.scoring.mlp import sigmoid
 from saidwhen.training.confidence_model import adapt_calibration, fit_calibration
 from saidwhen.training.examples import Example
 from saidwhen.training.term_sampling import Query
+from scripts.fit_trees import fit_trees
 
 NAMES = (
     *("llr", "relative_edit_cost", "exact_on_best_path", "duration_ratio", "strict_rules", "passage_pmi"),
@@ -35,7 +36,7 @@ def scores_of(model, examples):
 
 @pytest.fixture(scope="module")
 def model():
-    return fit_calibration(made_up(250, seed=0))
+    return fit_calibration(made_up(250, seed=0), fit_trees)
 
 
 def test_fitted_scores_are_the_true_probabilities(model):

@@ -150,3 +150,9 @@ def test_a_large_collection_is_also_searched_beside_each_rare_word_of_a_phrase(i
     assert index.search("steven valiquette", method="sound")[0].heard == "steven bali kat"
     monkeypatch.setattr(vocabulary_search, "_MOST_PLACES_OF_A_PART", 0)
     assert index.search("steven valiquette", method="sound") == []
+
+
+def test_an_acronym_may_be_said_as_a_letter_and_a_word(index):
+    index.load_words("talk", spoken("she sleeps with a sea pap machine"))
+    best = index.search("CPAP", method="sound")[0]
+    assert (best.heard, best.score > 0.9) == ("sea pap", True)
