@@ -194,6 +194,11 @@ class PhoneticSearcher:
             return self.passages or default_candidates(self.context)
         return round(USUAL_CANDIDATES * (self._hours / _HOURS_OF_FULL_DEPTH) ** _DEPTH_POWER)
 
+    @property
+    def _likely_only(self) -> bool:
+        """Whether unlikely places are sought no further than under a limit, even if all matches are asked for."""
+        return self.context.budget is not None and self.context.budget.likely_only
+
     def _plan(self, phrase: Phrase, pronunciations: list[Pronunciation], limit: int | None) -> _Plan:
         plan = _Plan(phrase, pronunciations)
         typed = any(typed_sounds(item) for reading in phrase.readings for item in reading)
@@ -211,13 +216,13 @@ class PhoneticSearcher:
                 others = [each for each in plan.spellings if all(each.words != part.words for part in parts)]
                 plan.spellings = [*parts, *others]
         plan.retrievals = self._retrievals(trigrams, plan.spellings, limit)
-        if limit is None and self._hours > _HOURS_OF_FULL_DEPTH and not self.context.focus:
+        if limit is None and self._hours > _HOURS_OF_FULL_DEPTH and not (self.context.focus or self._likely_only):
             deep = trigram_query(self.context, variants, default_candidates(self.context), self.unit)
             plan.retrievals[0].deep = deep if deep.weights else None
         return plan
 
     def _retrievals(self, trigrams: TrigramQuery, spellings: list[Spelling], limit: int | None) -> list[_Retrieval]:
-        context, words = self.context, self._vocabulary.total if self._vocabulary else 0
+        context, words = self.context, self._vocabulary.total if self._vocabulary and not self._likely_only else 0
 
         def within(scope: Scope, limit: int | None, *, wanted: bool) -> _Retrieval:
             by_trigrams = replace(trigrams, scope=scope) if trigrams.weights else None
