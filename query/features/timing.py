@@ -68,7 +68,9 @@ class Timing(CandidateFeatures):
     def pause_before(self) -> Column:
         """The silence before the candidate."""
         batch, first = self.batch, self.candidates.first
-        return pause_value(np.where(batch.joined[first], batch.start[first] - batch.end[np.maximum(first - 1, 0)], MAX_GAP))
+        return pause_value(
+            np.where(batch.joined[first], batch.start[first] - batch.end[np.maximum(first - 1, 0)], MAX_GAP)
+        )
 
     @feature
     def pause_after(self) -> Column:
