@@ -45,4 +45,6 @@ def has_spelt_initial(word: str) -> bool:
     >>> [has_spelt_initial(word) for word in ["cpap", "npat", "clap", "hsbc"]]
     [True, True, False, False]
     """
-    return bool(len(word) > 3 and spelt(word[0]) and _SAYABLE.fullmatch(word[1:]) and not _SAYABLE.fullmatch(word))
+    if len(word) <= 3 or not spelt(word[0]):
+        return False
+    return bool(re.fullmatch(_SAYABLE, word[1:])) and not re.fullmatch(_SAYABLE, word)
