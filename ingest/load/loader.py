@@ -37,6 +37,8 @@ Progress = Callable[[int, int], None]
 _BATCH_SECONDS = 10
 #: A commit rewrites much of a large store's index, so the commits of a long load grow up to this many occurrences.
 _LARGEST_BATCH = 1_000_000
+#: Pieces that wait with their index rows take more memory, so fewer are gathered.
+_LARGEST_PREPARED_BATCH = 500_000
 
 
 class Loader:
@@ -163,7 +165,8 @@ class Loader:
                 self._ready.append(batch)
                 self._ready_pieces += len(batch.additions)
                 self._ready_occurrences += sum(piece.occurrences for piece, _ in batch.additions)
-            enough = min(max(BATCH_OCCURRENCES, self._report.occurrences), _LARGEST_BATCH)
+            largest = _LARGEST_PREPARED_BATCH if self._reader.preparer else _LARGEST_BATCH
+            enough = min(max(BATCH_OCCURRENCES, self._report.occurrences), largest)
             full = self._ready_pieces >= BATCH_PIECES or self._ready_occurrences >= enough
             if full or time.monotonic() - self._committed_at > _BATCH_SECONDS:
                 self._commit()
