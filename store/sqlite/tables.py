@@ -101,7 +101,7 @@ class Tables:
         for batch in _index_rows(pieces, words):
             # Any other statement makes the full-text index write out what it holds, so its rows all go in at once.
             for unit, rows in batch.documents.items():
-                self._many("INSERT INTO {}" + unit + " (rowid, terms) VALUES (?, ?)", rows)
+                self._many("INSERT INTO {}" + unit + " (rowid, terms) VALUES (?, CAST(? AS TEXT))", rows)
             self._many("INSERT INTO {}tallies VALUES (?, ?, ?, ?)", batch.sorted_tallies())
 
     def unindex(self, pieces: Iterable[tuple[Piece, Sequence[Passage]]]) -> None:
@@ -120,7 +120,7 @@ class _IndexRows:
     """Rows for the full-text index of each unit, and for the counts."""
 
     def __init__(self) -> None:
-        self.documents: dict[str, list[tuple[int, str]]] = {}
+        self.documents: dict[str, list[tuple[int, str | bytes]]] = {}
         self.tallies: list[tuple[str, int, str, int]] = []
         self._waiting: list[tuple[str, int, Passage]] = []
 
