@@ -85,12 +85,15 @@ def verdicts(collection: Collection, term: str | None = None) -> list[Verdict]:
 
 
 def remove_alias(collection: Collection, term: str, *heard: str, where: Where = None) -> list[Verdict]:
-    """Remove a term's aliases for some spellings, or else all; with `where`, only those with it. Return them."""
+    """Remove a term's aliases for some spellings, or else all, and return them.
+
+    With `where`, only those with just these filters go; so an empty list spares all that have a filter.
+    """
     filters = {each.casefold() for each in _filters(where)}
 
     def is_meant(verdict: Verdict) -> bool:
         spelt = not heard or any(_alike(verdict.heard, each) for each in heard)
-        limited = not filters or filters == {each.casefold() for each in verdict.where}
+        limited = where is None or filters == {each.casefold() for each in verdict.where}
         return verdict.recording is None and _alike(verdict.term, term) and spelt and limited
 
     return _remove(collection, is_meant, f"{term!r} has no such alias: see 'saidwhen alias --list'")

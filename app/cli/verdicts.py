@@ -48,7 +48,7 @@ def alias(
         elif term is None:
             raise OptionError("give a term and what the recogniser wrote for it, as in: saidwhen alias Monro monroe")
         elif remove:
-            _report("Removed", collection.remove_alias(term, *heard or (), where=where))
+            _report("Removed", collection.remove_alias(term, *heard or (), where=where or None))
             return
         else:
             _report("Stored", added := collection.alias(term, *heard or (), never=never, where=where))

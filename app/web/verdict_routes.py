@@ -23,10 +23,10 @@ class Change(BaseModel):
 
 
 class AliasChange(Change):
-    """A verdict on some spellings, in the recordings that pass `where`."""
+    """A verdict on some spellings, in the recordings that pass `where`. A removal with no `where` ignores filters."""
 
     heard: Annotated[list[str], Field(min_length=1, max_length=100)]
-    where: list[str] = []
+    where: list[str] | None = None
 
 
 class MarkChange(Change):

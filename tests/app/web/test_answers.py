@@ -103,6 +103,14 @@ def test_verdicts_apply_at_once_and_can_be_taken_back(api):
     assert accepted() == []
 
 
+def test_taking_back_an_alias_with_no_filter_spares_one_that_has_a_filter(index, api):
+    index.alias("Acme", "margin", where="recording=a")
+    index.alias("Acme", "margin")
+    change = {"term": "Acme", "heard": ["margin"], "where": [], "remove": True}
+    assert api.post("/api/alias", json=change).status_code == 200
+    assert [each.where for each in index.verdicts()] == [("recording=a",)]
+
+
 def test_filters_forgive_and_advise_and_words_said_apart_get_a_query(api):
     assert search(api, "margin", where="company=societe")["total"] == 3
     for path in ("search", "count", "rank", "recordings"):
