@@ -1,7 +1,7 @@
 """Builds what tells whether an English word fits its context: python -m scripts.build_models context
 
-Capitals are counted in the word probabilities of the package spacy-lookups-data, the trigram model is fitted to the
-archive, and the word vectors are those of all-MiniLM-L6-v2, made shorter. It needs the extra `models`.
+Capitals are counted in the word probabilities of the package spacy-lookups-data, which the extra `models` installs. The
+trigram model is fitted to the archive.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from itertools import islice
 import numpy as np
 
 from saidwhen.core.arrays import Floats, Ints
-from saidwhen.language import capitals, conversation_lm, word_vectors
+from saidwhen.language import capitals, conversation_lm
 from saidwhen.language.background_lm import STEP, english_words
 from saidwhen.language.conversation_lm import CLASS_BITS, NAME, RARE, UNLISTED, ConversationModel, keys_of
 from saidwhen.language.normalise import normalise_label
@@ -29,10 +29,6 @@ LEAST_COUNT = 6
 LEAST_BIGRAM_COUNT, LEAST_TRIGRAM_COUNT = 2, 3
 #: What absolute discounting takes from each count.
 DISCOUNT = 0.8
-ENCODER = "Xenova/all-MiniLM-L6-v2"
-DIMENSIONS = 48
-#: A word of this probability has half the length of a rare one (Arora, Liang and Ma 2017).
-HALF_WEIGHT = 2e-4
 
 
 def capital_log_odds() -> dict[str, float]:
@@ -120,44 +116,8 @@ def _steps(ratios: Floats) -> Ints:
     return np.rint(np.log(ratios) / STEP).clip(-127, 127).astype(np.int8)
 
 
-def encoded(words: list[str]) -> Floats:
-    """Return the encoder's vector for each word on its own."""
-    import onnxruntime
-    from huggingface_hub import hf_hub_download
-    from tokenizers import Tokenizer
-
-    tokenizer = Tokenizer.from_file(hf_hub_download(ENCODER, "tokenizer.json"))
-    tokenizer.no_padding()
-    session = onnxruntime.InferenceSession(hf_hub_download(ENCODER, "onnx/model.onnx"))
-    pieces = [each.ids for each in tokenizer.encode_batch(words)]
-    vectors, lengths = np.zeros((len(words), session.get_outputs()[0].shape[-1])), np.array(list(map(len, pieces)))
-    for length in np.unique(lengths):
-        alike = np.flatnonzero(lengths == length)
-        for rows in np.array_split(alike, len(alike) // 256 + 1):
-            ids = np.array([pieces[row] for row in rows])
-            inputs = {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": np.zeros_like(ids)}
-            vectors[rows] = session.run(None, inputs)[0].mean(axis=1)
-    return vectors
-
-
-def shortened(vectors: Floats, probabilities: Floats) -> Ints:
-    """Return some vectors along their principal components, each with a length by how rare its word is."""
-    centred = _unit(vectors) - _unit(vectors).mean(axis=0)
-    variances, components = np.linalg.eigh(centred.T @ centred)
-    projected = centred @ components[:, -DIMENSIONS:] / np.sqrt(variances[-DIMENSIONS:])
-    lengths = word_vectors.LENGTH * HALF_WEIGHT / (HALF_WEIGHT + probabilities)
-    lengths[0] = 0
-    return np.rint(_unit(projected) * lengths[:, None]).clip(-127, 127).astype(np.int8)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
-
-
 def main() -> None:
     need_corpora()
     np.save(capitals.TABLE, capitals.capitals_table(capital_log_odds()))
     text = archive_words()
     np.savez(conversation_lm.FILE, **conversation_model(text, word_classes(text))._asdict())
-    english = english_words()
-    np.save(word_vectors.FILE, shortened(encoded(list(english.words)), np.exp(english.unigrams)))

@@ -9,10 +9,10 @@ from saidwhen.core.arrays import Bools, Floats
 from saidwhen.scoring.boosted_trees import DEPTH, BoostedTrees
 
 # These were chosen by the log loss on held-out recordings.
-TREES = 300
+TREES = 400
 SETTINGS = {
-    **{"objective": "binary", "learning_rate": 0.07, "max_depth": DEPTH, "num_leaves": 63, "max_bin": 63},
-    **{"min_data_in_leaf": 100, "min_sum_hessian_in_leaf": 5, "lambda_l2": 20, "feature_fraction": 0.25},
+    **{"objective": "binary", "learning_rate": 0.08, "max_depth": DEPTH, "num_leaves": 63, "max_bin": 63},
+    **{"min_data_in_leaf": 100, "min_sum_hessian_in_leaf": 5, "lambda_l2": 20, "feature_fraction": 0.1},
     **{"num_threads": 1, "force_col_wise": True, "verbose": -1},
 }
 

@@ -1,4 +1,4 @@
-"""Whether the query or the hypothesis is better suited to the words around a candidate. Only English has models."""
+"""Whether the query and the hypothesis are names, and which of them fits the sentence. Only English has models."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats, Ints
-from saidwhen.language import word_vectors
 from saidwhen.language.background_lm import english_words
 from saidwhen.language.capitals import capital_log_odds
 from saidwhen.language.conversation_lm import NAME, NO_WORD, UNLISTED, english_conversation
@@ -17,8 +16,6 @@ from saidwhen.scoring.features import Column, feature
 
 #: A trigram reaches so many words to either side.
 _REACH = 2
-#: The topic is that of so many words on either side of a candidate.
-_TOPIC_WORDS = 20
 #: What stands for the log-odds of a capital where there is no word: less than any word has.
 _NO_CAPITAL = -5.0
 
@@ -27,12 +24,6 @@ class _EnglishFeatures(CandidateFeatures):
     def known(self) -> bool:
         """There are models of English only."""
         return self.view.in_words and self.view.language == "en"
-
-    def _words_at(self, rows: Ints) -> tuple[Ints, Bools]:
-        """Return the background model's numbers for some rows for each candidate, and which are in its passage."""
-        self.view.look_up_english()
-        bounds, passage = self.batch.first_rows, self.view.passage[:, None]
-        return self.batch.english.take(rows, mode="clip"), (rows >= bounds[passage]) & (rows < bounds[passage + 1])
 
 
 class Names(_EnglishFeatures):
@@ -179,6 +170,12 @@ class Sentence(_EnglishFeatures):
     def _name(self) -> Floats:
         return self._fits(np.full((len(self.candidates), 1), NAME))
 
+    def _words_at(self, rows: Ints) -> tuple[Ints, Bools]:
+        """Return the background model's numbers for some rows for each candidate, and which are in its passage."""
+        self.view.look_up_english()
+        bounds, passage = self.batch.first_rows, self.view.passage[:, None]
+        return self.batch.english.take(rows, mode="clip"), (rows >= bounds[passage]) & (rows < bounds[passage + 1])
+
     def _classes_at(self, rows: Ints) -> Ints:
         numbers, present = self._words_at(rows)
         return np.where(present, english_conversation().classes[numbers], NO_WORD)
@@ -191,57 +188,3 @@ class Sentence(_EnglishFeatures):
         lifts = english_conversation().lifts(sentences)[:, _REACH - 1 :]
         after = np.take_along_axis(lifts, following - _REACH, axis=1).sum(axis=1)
         return np.array([lifts[:, 0], lifts.sum(axis=1) - lifts[:, 0] - after, after])
-
-
-class Topic(_EnglishFeatures):
-    """Each feature compares the vector of one word with those of the words around the candidate, and is 0 with none."""
-
-    title = "the topic"
-    dropout = 0.08
-
-    @feature
-    def query_topic(self) -> Column:
-        """The cosine of the rarest missed word, or else of the query's rarest, with the sum of those around."""
-        return self._query.sum(axis=1) / self._length
-
-    @feature
-    def query_association(self) -> Column:
-        """Its highest cosine with any one of them, in which a common word counts less."""
-        return self._query.max(axis=1)
-
-    @feature
-    def substitute_topic(self) -> Column:
-        """The cosine of the rarest substitute with their sum."""
-        return self._substitute.sum(axis=1) / self._length
-
-    @feature
-    def substitute_association(self) -> Column:
-        """Its highest cosine with any one of them."""
-        return self._substitute.max(axis=1)
-
-    @cached_property
-    def _around(self) -> Floats:
-        first, last = self.candidates.first[:, None], self.candidates.last[:, None]
-        numbers, present = self._words_at(
-            np.hstack([first - 1 - np.arange(_TOPIC_WORDS), last + 1 + np.arange(_TOPIC_WORDS)])
-        )
-        return word_vectors.english_vectors().take(numbers * present, axis=0).astype(np.float32)
-
-    @cached_property
-    def _length(self) -> Floats:
-        total = np.ones(2 * _TOPIC_WORDS, np.float32) @ self._around
-        return np.maximum(np.linalg.norm(total, axis=1) / word_vectors.LENGTH, 1)
-
-    @cached_property
-    def _query(self) -> Floats:
-        return self._products(Words(self.view, [each.missed or each.query for each in self.view.spellings]))
-
-    @cached_property
-    def _substitute(self) -> Floats:
-        return self._products(self.view.shared(DifferingWords).substitutes)
-
-    def _products(self, words: Words) -> Floats:
-        distinct, numbers = words.rarest
-        vectors = word_vectors.english_vectors()[english_words().numbers(distinct)].astype(np.float32)
-        vectors /= np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1) * word_vectors.LENGTH
-        return (self._around @ vectors[numbers, :, None])[:, :, 0]

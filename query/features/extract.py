@@ -13,7 +13,7 @@ from saidwhen.query.context import Context
 from saidwhen.query.exact import on_any_path, on_best_path
 from saidwhen.query.features.alignment import PhoneAlignment
 from saidwhen.query.features.confidence import Confidence
-from saidwhen.query.features.context import Names, Sentence, Topic
+from saidwhen.query.features.context import Names, Sentence
 from saidwhen.query.features.frequency import CollectionCounts, LanguageFrequency
 from saidwhen.query.features.language_model import LanguageModel
 from saidwhen.query.features.lattice import LatticePaths, LatticePosterior
@@ -38,7 +38,6 @@ GROUPS: tuple[type[CandidateFeatures], ...] = (
     LanguageModel,
     Names,
     Sentence,
-    Topic,
     LatticePosterior,
     LatticePaths,
     PhoneRecogniser,

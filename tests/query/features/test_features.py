@@ -11,7 +11,6 @@ from saidwhen.language.capitals import capital_log_odds
 from saidwhen.language.confusion_matrix import flat_confusion_matrix
 from saidwhen.language.conversation_lm import english_conversation
 from saidwhen.language.word_frequencies import log_probabilities
-from saidwhen.language.word_vectors import LENGTH, english_vectors
 from saidwhen.query.features.extract import GROUPS, NAMES, FeatureExtractor
 from saidwhen.query.phrase import plain_phrase
 from saidwhen.scoring.calibration import ConfidenceModel
@@ -215,19 +214,6 @@ def test_a_neighbour_that_an_exact_match_has_too(index):
     surprisal = -english_words().unigrams[english_words().numbers(["net"])][0]
     check(features_at(index, "profit", "prophet"), known_word_before=surprisal, known_word_after=0)
     check(features_at(index, "profit", "profit", "other"), known_word_before=0)
-
-
-def test_the_topic(index):
-    profit, prophet, *around = (
-        english_vectors()[english_words().numbers(["profit", "prophet", "the", "net", "rose", "sharp"])] / LENGTH
-    )
-    profit, prophet, total = (each / np.linalg.norm(each) for each in (profit, prophet, sum(around)))
-    features = features_at(index, "profit", "prophet")
-    check(features, query_topic=profit @ total, query_association=max(around @ profit))
-    check(features, substitute_topic=prophet @ total, substitute_association=max(around @ prophet))
-    index.load_words("farm", words("ventilation through the ducks"))
-    features = features_at(index, "ducts", "ducks", "farm")
-    assert features["query_association"] > features["substitute_association"] + 0.2
 
 
 def test_the_lattice(index):
