@@ -81,8 +81,9 @@ def compare(label: str, sides: Sequence[Loaded], hours: float, peer: str, ask: C
         "a name by auto, 95th centile": [float(np.percentile(each, 95)) for each in times],
         "a name as a whole command, median ms": list(map(median, commands)),
     }
-    header = [f"{label}, {hours:,g} hours", *["first release", "now"][-len(sides) :], "ratio"]
-    print_table(header, [[row, *(f"{x:.0f}" for x in each), f"{each[-1] / each[0]:.2f}"] for row, each in rows.items()])
+    header = [f"{label}, {hours:,g} hours", *(["first release", "now", "ratio"] if len(sides) > 1 else ["now"])]
+    cells = [[row, *(f"{x:.0f}" for x in each), f"{each[-1] / each[0]:.2f}"] for row, each in rows.items()]
+    print_table(header, [row[: len(header)] for row in cells])
     print(f"{peer} for the same names: median {median(_milliseconds(ask, name) for name in names):.1f} ms.\n")
 
 
