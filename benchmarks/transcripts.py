@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import tempfile
 import time
-from contextlib import nullcontext
 from pathlib import Path
 from statistics import fmean, median
 
@@ -45,9 +44,8 @@ def main() -> None:
     need_corpora()
     rows = []
     for label in options.stores:
-        with tempfile.TemporaryDirectory() as scratch:
-            with cluster() if label == "Elasticsearch" else nullcontext(str(Path(scratch, "calls.db"))) as store:
-                rows += rows_of(label, store)
+        with cluster() if label == "Elasticsearch" else tempfile.TemporaryDirectory() as place:
+            rows += rows_of(label, place if label == "Elasticsearch" else str(Path(place, "calls.db")))
     print_table(["store", "queries", "one transcript, median ms", "two", "ratio", "ratio of the means"], rows)
 
 

@@ -14,6 +14,7 @@ from saidwhen.query.features.extract import GROUPS
 from saidwhen.query.features.timing import pause_value
 from saidwhen.scoring.boosted_trees import BoostedTrees
 from saidwhen.scoring.calibration import LEAST_RESCORED, ConfidenceModel, first_pass_inputs, list_inputs
+from saidwhen.scoring.features import Features
 from saidwhen.scoring.list_features import ListFeatures
 from saidwhen.scoring.mlp import MLP
 from saidwhen.training import mlp
@@ -39,8 +40,13 @@ _CLOSE_COST, _SHARING_POWER = 0.1, 0.8
 #: Candidates that weigh less than this are sampled, and those that are kept get this weight.
 _LEAST_WEIGHT = 1 / 3
 #: Queries are drawn evenly, but people look for the names that come up again and again. So outside NIST's rules a query
-#: of these kinds weighs by its mentions, up to so many. There are few habits to draw, so they weigh more still.
-_SOUGHT, _MOST_MENTIONS, _HABIT_WEIGHT = ("name", "habit", "rare word", "rare phrase"), 6, 2.0
+#: of these kinds weighs more by its mentions, up to so many, to this power. These were set by hand.
+_SOUGHT, _MOST_MENTIONS, _MENTION_POWER = ("name", "habit", "rare word", "rare phrase"), 8, 0.5
+#: There are few habits to draw, and accepting what was never said costs most trust. These too were set by hand.
+_KIND_WEIGHTS = {"habit": 2.5, "near": 2.0, "absent name": 1.4}
+#: A reference spells a name in one way where its sound allows several. So a wrong candidate weighs this much if it has
+#: the very phones of a query that the recogniser never wrote, unless it is a word over this log probability.
+_HOMOPHONE_WEIGHT, _COMMON_WORD = 0.5, -8.0
 #: The kinds of query that term lists hold.
 _IN_TERM_LISTS = ("word", "rare word", "phrase", "rare phrase")
 #: The value of `pause_inside` from which a pause may end a term by NIST's rules, allowing for half precision.
@@ -150,12 +156,23 @@ def _sampled(example: Example, inputs: Floats, hopeless: Bools, rng: np.random.G
     share = max(close / 2, 1) ** -_SHARING_POWER * _prior(example)
     chance = np.where(hopeless & ~example.right, 1 / _THINNING, 1) * min(share / _LEAST_WEIGHT, 1)
     kept = example.judged & (rng.random(len(chance)) < chance)
-    return _Rows(inputs[kept], example.right[kept], share / chance[kept])
+    weights = share / chance * np.where(_is_other_spelling(example.features) & ~example.right, _HOMOPHONE_WEIGHT, 1)
+    return _Rows(inputs[kept], example.right[kept], weights[kept])
+
+
+def _is_other_spelling(features: Features) -> Bools:
+    """Return which candidates may be the name that was asked for, whatever the reference calls it."""
+    column = features.column
+    same_sounds = (column("homophone") > 0) & (column("one_word_swapped") > 0) & (column("apostrophe_differs") == 0)
+    name = (column("out_of_vocabulary") > 0) & (column("substitute_frequency") < _COMMON_WORD)
+    return same_sounds & name & (column("strict_rules") == 0)
 
 
 def _prior(example: Example) -> float:
     """Return how much likelier a query is to be typed than to be drawn."""
-    if example.query.kind not in _SOUGHT or example.features.column("strict_rules")[0]:
+    if example.features.column("strict_rules")[0]:
         return 1.0
     mentions = min(max(int(example.right.sum()), 1), _MOST_MENTIONS)
-    return mentions * (_HABIT_WEIGHT if example.query.kind == "habit" else 1)
+    return _KIND_WEIGHTS.get(example.query.kind, 1.0) * (
+        mentions**_MENTION_POWER if example.query.kind in _SOUGHT else 1
+    )

@@ -11,7 +11,8 @@ from scripts.fit_trees import fit_trees
 
 NAMES = (
     *("llr", "relative_edit_cost", "exact_on_best_path", "duration_ratio", "strict_rules", "passage_pmi"),
-    *("passage_confidence", "exact_variant", "pause_inside", "hypothesis_fit_after"),
+    *("passage_confidence", "homophone", "one_word_swapped", "apostrophe_differs", "out_of_vocabulary"),
+    *("substitute_frequency", "exact_variant", "pause_inside", "hypothesis_fit_after"),
 )
 
 
