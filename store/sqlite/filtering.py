@@ -17,7 +17,7 @@ from saidwhen.store.conditions import Condition, Selection
 from saidwhen.store.selected import Selected
 from saidwhen.store.sqlite.rows import AMONG, Select, listed, numbers
 
-#: So many pieces are listed in about a millisecond. A group of conditions that passes fewer is narrow.
+#: So many pieces are listed in about a millisecond. A group of conditions is narrow if none passes more.
 _QUICKLY_LISTED = 5000
 #: To probe one piece costs as much as to list what one condition passes of so many.
 _PIECES_A_PROBE = 100
@@ -42,6 +42,8 @@ class PieceFilter:
         self._next_id = next_id
         self._selection: Selection = pieces.selection if isinstance(pieces, Selected) else ()
         self._probes_left = self._probe_budget()
+        #: The passages that were probed and did not pass. The requests of one search meet many of the same.
+        self._failed: set[int] = set()
 
     def is_listed(self, wanted: int | None) -> bool:
         """Return whether the list is the quicker way to find so many more passages or pieces that pass, or all."""
@@ -57,14 +59,17 @@ class PieceFilter:
         """Return the first so many of some passages that lie in the pieces, in the order given."""
         if self.is_listed(limit) or limit is None:
             return passages[self._bounds().searchsorted(passages, "right") % 2 == 1][:limit]
-        probed, rest = np.split(passages, [self._probes_left])
+        untried = [number for number in passages.tolist() if number not in self._failed]
+        probed, rest = np.split(np.array(untried, dtype=np.int64), [self._probes_left])
         # Every piece has terms, and its passages have the ids from its own up to that of the next piece.
         owners = "SELECT key, (SELECT max(piece) FROM {}terms WHERE piece <= value) AS owner FROM json_each(?) LIMIT -1"
         test, values = _probe(self._selection, "owner")
         find = f"group_concat(key, ' ') FROM (SELECT key FROM ({owners}) WHERE {test} LIMIT ?)"
         places = np.sort(numbers(self._select(find, listed(probed.tolist()), *values, limit)))
         is_full = len(places) == limit > 0
-        self._probes_left = max(self._probes_left - (int(places[-1]) + 1 if is_full else len(probed)), 0)
+        tried = probed[: places[-1] + 1] if is_full else probed
+        self._probes_left -= len(tried)
+        self._failed.update(np.delete(tried, places).tolist())
         if is_full or not len(rest):
             return probed[places]
         return np.concatenate([probed[places], self.kept(rest, limit - len(places))])
@@ -102,8 +107,8 @@ class PieceFilter:
         return len(self._selection) * self._size // _PIECES_A_PROBE
 
     def _is_narrow(self, group: Sequence[Condition]) -> bool:
-        find = "count(*) FROM (SELECT 1 FROM {}terms WHERE term BETWEEN ? AND ? LIMIT ?)"
-        return sum(self._select(find, *terms, _QUICKLY_LISTED)[0][0] for terms in _ranges(group)) < _QUICKLY_LISTED
+        find = "1 FROM {}terms WHERE term BETWEEN ? AND ? LIMIT 1 OFFSET ?"
+        return not any(self._select(find, *terms, _QUICKLY_LISTED) for terms in _ranges(group))
 
     def _positive(self) -> list[tuple[Condition, ...]]:
         return [group for group in self._selection if group[0].sign != "!="]

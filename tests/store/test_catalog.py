@@ -102,7 +102,12 @@ def test_probing_a_filter_in_a_file_equals_listing_it(file_store, selection, aft
     passages = [number for piece in kept if piece.unit == "word" for number in piece.passage_ids()]
 
     def answer(request_in):
-        return afresh(store, lambda seen: seen.retrieve([request_in(Scope(pieces=seen.catalog.select(selection)))])[0])
+        def twice(seen):
+            return seen.retrieve([request_in(Scope(pieces=seen.catalog.select(selection)))] * 2)
+
+        first, second = afresh(store, twice)
+        assert first == second
+        return first
 
     with mock.patch.multiple(filtering, _QUICKLY_LISTED=0, _PIECES_A_PROBE=pieces_a_probe):
         assert answer(lambda scope: BooleanQuery(scope, (("a",),), limit=limit)) == passages[:limit]
