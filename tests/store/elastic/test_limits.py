@@ -2,7 +2,7 @@
 
 import pytest
 
-from saidwhen.store.elastic import catalog, queries, searching, snapshot, writing
+from saidwhen.store.elastic import catalog, queries, retrieval, searching, writing
 from saidwhen.store.protocol import BooleanQuery, OccurrenceQuery, Scope, TrigramQuery
 from tests.support.pieces import addition, nothing
 from tests.support.proxy import edit_reply
@@ -33,7 +33,7 @@ def exercise(store, count):
 
 
 def test_answers_and_purges_come_in_pages(direct, monkeypatch):
-    for module in searching, snapshot, writing:
+    for module in searching, retrieval, writing:
         monkeypatch.setattr(module, "WINDOW", 5)
     monkeypatch.setattr(catalog, "_VALUES_AT_ONCE", 5)
     monkeypatch.setattr(queries, "_MOST_RANGES", 2)
