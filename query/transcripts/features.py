@@ -6,13 +6,11 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
 from rapidfuzz.distance import Indel
 
-from saidwhen.core.arrays import Floats
 from saidwhen.core.passage import UNSCORED, Passage
 from saidwhen.language.background_lm import english_words
-from saidwhen.language.conversation_lm import NO_WORD, english_conversation
+from saidwhen.language.conversation_lm import english_conversation
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.query.transcripts.counterparts import Counterpart, Stretch, stretch_of
@@ -84,13 +82,9 @@ def opinion_features(
         "other's lower fluency, against exact words": (1 - other_says) * less_fluent * leader_says,
         "other's lower fluency, with the words": other_says * less_fluent,
         "other's lower confidence": (1 - other_says) * worse,
-        "leader writes it elsewhere": (1 - other_says) * own_writes,
         "other writes it elsewhere": (1 - other_says) * other_writes,
         "only the other writes it": (1 - other_says) * other_writes * (1 - own_writes) * (1 - leader_says),
-        "neither writes it": float(not any(written.values())),
         "strict rules": (1 - other_says) * phrase.strict,
-        "strict rules, and neither writes it": float(phrase.strict and not any(written.values())),
-        "other's better fit": (1 - other_says) * (_fit(context, other) - _fit(context, own)),
         "query length": (1 - other_says) * (math.log(max(len(wanted), 2)) - 2),
     }
 
@@ -111,23 +105,12 @@ def _confidence(stretch: Stretch) -> float:
 
 
 def _fluency(context: Context, passage: Passage) -> float:
-    """Return by how much each word of a passage, on average, is likelier after those before it than at large."""
-    return float(_lifts(context, passage).mean())
+    """Return by how much each word, on average, is likelier after those before it than at large; 0 but in English."""
+    if context.languages[0] != "en" or len(passage.path) < 2:
+        return 0.0
 
-
-def _fit(context: Context, stretch: Stretch) -> float:
-    """Return the same for the words of a stretch and the one after it."""
-    lifts = _lifts(context, stretch.passage)[stretch.low : stretch.high + 1]
-    return float(lifts.mean()) if len(lifts) else 0.0
-
-
-def _lifts(context: Context, passage: Passage) -> Floats:
-    """Return the lift of each word of a passage. There is only a model of English, so other languages have 0."""
-    if context.languages[0] != "en" or not passage.path:
-        return np.zeros(1)
-
-    def work_out() -> Floats:
+    def mean_lift() -> float:
         model = english_conversation()
-        return model.lifts(np.append(NO_WORD, model.classes[english_words().numbers(passage.path.unit)])[None])[0]
+        return float(model.lifts(model.classes[english_words().numbers(passage.path.unit)][None]).mean())
 
-    return context.cached(("lifts", passage.id, passage.horizon), work_out)
+    return context.cached(("fluency", passage.id, passage.horizon), mean_lift)
