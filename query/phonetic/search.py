@@ -36,6 +36,12 @@ _HOURS_OF_FULL_DEPTH, _DEPTH_POWER = 25, -0.5
 #: Beyond this many hours it also asks for fewer trigrams.
 _HOURS_OF_ALL_TRIGRAMS = 100
 
+#: No more transcripts than this add passages to a search for all hits.
+_MOST_TRANSCRIPTS = 3
+
+#: A passage with no graph owns about 60 words, and one of a lattice several hundred.
+_MOST_WORDS_OF_A_PATH = 70
+
 _PHRASES_AT_ONCE = 250
 #: A batch is begun afresh when it has this many passages.
 _BATCH_PASSAGES = 4000
@@ -94,7 +100,7 @@ class _Retrieval:
     spellings: list[Request]
     #: Whether its passages pass the user's filter. Others only show what the rest of the collection is like.
     wanted: bool
-    #: A wider request by trigrams, which only a search for all hits in a large collection makes.
+    #: A wider request by trigrams, which only a search for all hits makes, among many hours or several transcripts.
     deep: TrigramQuery | None = None
     #: The passages of the trigrams: those that any search fetches, and the others of the wider request.
     by_trigrams: list[Passage] = field(default_factory=list)
@@ -194,6 +200,23 @@ class PhoneticSearcher:
             return self.passages or default_candidates(self.context)
         return round(USUAL_CANDIDATES * (self._hours / _HOURS_OF_FULL_DEPTH) ** _DEPTH_POWER)
 
+    @cached_property
+    def _all_passages(self) -> int:
+        """So many are fetched when all hits are wanted. Each transcript of the same speech adds its own share."""
+        if self.passages:
+            return self.passages
+        totals = [total for total in self.context.snapshot.totals if total.unit == self.unit and not total.derived]
+        primary = sum(total.passages for total in totals if not total.secondary)
+        transcripts = sum(total.passages for total in totals) / primary if primary else 1
+        return round(default_candidates(self.context) * min(transcripts, _MOST_TRANSCRIPTS))
+
+    @cached_property
+    def _with_graphs(self) -> bool:
+        """Whether graphs are so few that it is quicker to fetch them now than to ask again for the best passages."""
+        totals = [total for total in self.context.snapshot.totals if total.unit == "word"]
+        occurrences, passages = sum(total.occurrences for total in totals), sum(total.passages for total in totals)
+        return self.unit == "word" and occurrences <= _MOST_WORDS_OF_A_PATH * passages
+
     @property
     def _likely_only(self) -> bool:
         """Whether unlikely places are sought no further than under a limit, even if all matches are asked for."""
@@ -216,8 +239,12 @@ class PhoneticSearcher:
                 others = [each for each in plan.spellings if all(each.words != part.words for part in parts)]
                 plan.spellings = [*parts, *others]
         plan.retrievals = self._retrievals(trigrams, plan.spellings, limit)
-        if limit is None and self._hours > _HOURS_OF_FULL_DEPTH and not (self.context.focus or self._likely_only):
-            deep = trigram_query(self.context, variants, default_candidates(self.context), self.unit)
+        if (
+            limit is None
+            and self._all_passages > self._trigram_passages
+            and not (self.context.focus or self._likely_only)
+        ):
+            deep = trigram_query(self.context, variants, self._all_passages, self.unit)
             plan.retrievals[0].deep = deep if deep.weights else None
         return plan
 
@@ -252,7 +279,7 @@ class PhoneticSearcher:
             if self.context.focus and self.context.focus.passages is not None:
                 extra &= self.context.focus.passages
             missing = sorted(sampled.union(extra, by_trigrams, deeper).difference(fetched))
-            fetched.update(zip(missing, self.context.passages(missing, graphs=False)))
+            fetched.update(zip(missing, self.context.passages(missing, graphs=self._with_graphs)))
             retrieval.by_trigrams = self._widened([fetched[at] for at in by_trigrams], plan.pronunciations)
             retrieval.deeper = self.sift([fetched[at] for at in deeper])
             retrieval.sampled = self.sift([fetched[at] for at in sorted(sampled)])
@@ -273,7 +300,7 @@ class PhoneticSearcher:
         if phones <= _SHOWN_PHONES:
             return passages
         units = phones // 2 if self.unit == "word" else phones + phones // 2
-        return self.context.widened(passages[:_WIDENED], units, graphs=False) + passages[_WIDENED:]
+        return self.context.widened(passages[:_WIDENED], units, graphs=self._with_graphs) + passages[_WIDENED:]
 
     def _align(self, group: list[_Plan]) -> Iterator[CandidateSet]:
         """Yield the candidates of some phrases, which are all strict or all not, on one batch."""

@@ -27,6 +27,8 @@ _LEAST_AGREEMENT = 0.25
 #: The other transcript is first searched this close to the match's time, and then in so many passages on either side.
 _NEAR: Milliseconds = 2500
 _FAR_PASSAGES = 2
+#: Two passages keep the same clock if so many of the same words begin within so many milliseconds in both.
+_LEAST_AT_THE_SAME_TIME, _SAME_TIME = 4, 80
 #: A transcript is a copy of another if it has the same words for at least so long, or for all that there are.
 _COPY_WORDS = 2 * CONTEXT_WORDS
 
@@ -109,6 +111,7 @@ class Counterparts:
         for (at, piece), passage in zip(asked, self._context.passages(ids, graphs=False)):
             stretch = stretch_of(matches[at])
             counterpart = aligned(stretch, _near(stretch, passage)) or self._further(stretch, piece, passage)
+            counterpart = counterpart or _at_the_same_time(stretch, passage)
             best = found[at].get(piece.transcript)
             if counterpart is not None and (best is None or counterpart.agreement > best.agreement):
                 found[at][piece.transcript] = counterpart
@@ -170,6 +173,23 @@ def _same_text(mine: list[str], theirs: list[str], pairs: list[tuple[int, int]])
     begin_together = own == 0 or other == 0
     end_together = own + count == len(mine) or other + count == len(theirs)
     return pairs[-1] == (own + count - 1, other + count - 1) and begin_together and end_together
+
+
+def _at_the_same_time(stretch: Stretch, passage: Passage) -> Counterpart | None:
+    """Return what a passage has at the time of a stretch, if words further off show that both keep the same clock.
+
+    This serves where one recogniser was so lost that too few of the words around the stretch agree.
+    """
+    own, other = stretch.passage.path, passage.path
+    if not own or not other:
+        return None
+    nearest = other.start.searchsorted(own.start - _SAME_TIME).clip(None, len(other) - 1)
+    together = abs(other.start[nearest] - own.start) <= _SAME_TIME
+    same = sum(own.unit[at] == other.unit[nearest[at]] for at in together.nonzero()[0].tolist())
+    low, high = ((other.start + other.end) // 2).searchsorted(stretch.times).tolist()
+    if same < _LEAST_AT_THE_SAME_TIME or low == len(other) or high == 0:
+        return None
+    return Counterpart(Stretch(passage, low, high), _LEAST_AGREEMENT, is_copy=False)
 
 
 def _near(stretch: Stretch, passage: Passage) -> Stretch:

@@ -24,7 +24,7 @@ from saidwhen.scoring.logistic import Logistic, expit, logit
 #: No second opinion lifts a match under this score to where it matters, so such matches are merged by time alone.
 _LEAST_WEIGHED = 0.02
 #: Under NIST's rules a rare term is accepted at a far lower score, so there lower ones are weighed too.
-_LEAST_WEIGHED_STRICTLY = 0.004
+_LEAST_WEIGHED_STRICTLY = 0.002
 #: Counterparts are looked up for so many matches at once.
 _AT_ONCE = 16
 #: Matches are kept in lists by the stretch of so many milliseconds in which they start.
