@@ -42,8 +42,10 @@ _LEAST_WEIGHT = 1 / 3
 #: Queries are drawn evenly, but people look for the names that come up again and again. So outside NIST's rules a query
 #: of these kinds weighs more by its mentions, up to so many, to this power. These were set by hand.
 _SOUGHT, _MOST_MENTIONS, _MENTION_POWER = ("name", "habit", "rare word", "rare phrase"), 8, 0.5
-#: There are few habits to draw, and accepting what was never said costs most trust. These too were set by hand.
-_KIND_WEIGHTS = {"habit": 2.5, "near": 2.0, "absent name": 1.4}
+#: Such a query weighs this much more if it was said so often and mostly written otherwise, as there are few to draw.
+_HABIT_WEIGHT, _LEAST_HABIT_MENTIONS = 4.0, 3
+#: Accepting what was never said costs most trust. These too were set by hand.
+_UNSAID_WEIGHTS = {"near": 2.0, "absent name": 1.4}
 #: A reference spells a name in one way where its sound allows several. So a wrong candidate weighs this much if it has
 #: the very phones of a query that the recogniser never wrote, unless it is a word over this log probability.
 _HOMOPHONE_WEIGHT, _COMMON_WORD = 0.5, -8.0
@@ -172,7 +174,8 @@ def _prior(example: Example) -> float:
     """Return how much likelier a query is to be typed than to be drawn."""
     if example.features.column("strict_rules")[0]:
         return 1.0
-    mentions = min(max(int(example.right.sum()), 1), _MOST_MENTIONS)
-    return _KIND_WEIGHTS.get(example.query.kind, 1.0) * (
-        mentions**_MENTION_POWER if example.query.kind in _SOUGHT else 1
-    )
+    if example.query.kind not in _SOUGHT:
+        return _UNSAID_WEIGHTS.get(example.query.kind, 1.0)
+    exact = example.features.column("exact_on_best_path")[example.right] > 0
+    is_habit = len(exact) >= _LEAST_HABIT_MENTIONS and 2 * exact.sum() < len(exact)
+    return min(max(len(exact), 1), _MOST_MENTIONS) ** _MENTION_POWER * (_HABIT_WEIGHT if is_habit else 1)
