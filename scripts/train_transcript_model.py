@@ -20,7 +20,6 @@ from saidwhen.query.transcripts.features import opinion_features
 from saidwhen.query.transcripts.merging import least_weighed, places
 from saidwhen.scoring.logistic import Logistic, Row, fit_logistic, logit
 from saidwhen.training.examples import phrases_of
-from saidwhen.training.reference_alignment import recognised_counts
 from saidwhen.training.term_sampling import UNSAID_SHARE, Query
 from scripts.corpora import CORPORA, kept, several_transcripts
 from scripts.train_search_models import sampler_of
@@ -28,7 +27,7 @@ from scripts.train_search_models import sampler_of
 #: The recognisers that are loaded together, and the number of queries for them.
 MIXES = {
     ("strong", "amazon"): 900,
-    ("strong", "weak"): 1000,
+    ("strong", "weak"): 1200,
     ("amazon", "speechmatics"): 500,
     ("speechmatics", "weak"): 300,
     ("strong", "amazon", "speechmatics"): 400,
@@ -71,9 +70,8 @@ def _examples(work: Path) -> list[Example]:
     ]
     reference = Reference(unbroken, language="en")
     for recognisers, count in MIXES.items():
-        with saidwhen.Index(CORPORA[recognisers[0]].store(work)) as index:
-            recognised = index._read(partial(recognised_counts, reference=sampler.reference))
-        queries = sampler.draw(count, UNSAID_SHARE, recognised, "+".join(recognisers))
+        # Habits are left out: they are chosen for one recogniser's errors, which would flatter the other.
+        queries = sampler.draw(count, UNSAID_SHARE, sampler.counts, "+".join(recognisers))
         with saidwhen.Index(several_transcripts(work, recognisers)) as index:
             found += index._read(partial(_examples_in, reference, queries))
     return found

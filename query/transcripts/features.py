@@ -56,6 +56,7 @@ def opinion_features(
     disagreement = _USUAL_AGREEMENT - opinion.counterpart.agreement
     worse = _confidence(own.surroundings) - _confidence(other.surroundings)
     less_fluent = _fluency(context, own.passage) - _fluency(context, other.passage)
+    one_word = float(len(phrase.readings[0]) == 1)
     own_writes = float(written[own.passage.transcript] > leader_says)
     other_writes = float(written[other.passage.transcript] > other_says)
     return {
@@ -85,6 +86,10 @@ def opinion_features(
         "other writes it elsewhere": (1 - other_says) * other_writes,
         "only the other writes it": (1 - other_says) * other_writes * (1 - own_writes) * (1 - leader_says),
         "strict rules": (1 - other_says) * phrase.strict,
+        "strict rules, by the other's lower fluency": (1 - other_says) * phrase.strict * less_fluent,
+        "one word": (1 - other_says) * one_word,
+        "one word, under strict rules": (1 - other_says) * one_word * phrase.strict,
+        "one word, by the other's lower fluency": (1 - other_says) * one_word * less_fluent,
         "query length": (1 - other_says) * (math.log(max(len(wanted), 2)) - 2),
     }
 

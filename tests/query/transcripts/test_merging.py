@@ -5,6 +5,7 @@ import random
 import pytest
 
 from saidwhen.query.methods import METHODS
+from saidwhen.query.phonetic import search
 from tests.support.speaking import TALK, repeated, spoken
 
 BEFORE = "good morning and thank you all for joining us on this call where we will hear from"
@@ -99,3 +100,23 @@ def test_a_limit_is_filled_with_places_however_many_transcripts_there_are(index)
     for method in ("auto", "best"):
         assert len({round(hit.start, 0) for hit in index.search("item", method=method, limit=2)}) == 2
         assert len([hit for hit in index.search("item", method=method, limit=0) if hit.accepted]) == 7
+
+
+def test_where_one_recogniser_was_lost_the_other_is_found_by_the_clock(index):
+    lost = " ".join(f"blur{letter}" for letter in "abcdefghijklm")
+    heard = " ".join(f"{word}s" for word in f"{BEFORE} {AFTER}".split()[:13])
+    for recording, start in (("same clock", 0.0), ("other clock", 0.15)):
+        index.load_words(recording, spoken(f"{BEFORE} {lost} kowalski {lost}"), transcript="first")
+        index.load_words(recording, spoken(f"{BEFORE} {heard} calls {heard}", start), transcript="second")
+    assert dict(best(index, "kowalski", "same clock").transcripts) == {"first": "kowalski", "second": "calls"}
+    assert best(index, "kowalski", "other clock").transcripts == {}
+
+
+def test_each_transcript_adds_passages_to_a_search_for_all_hits(index, monkeypatch):
+    monkeypatch.setattr(search, "default_candidates", lambda _: 1)
+    monkeypatch.setattr(search, "spelling_requests", lambda *_: [])
+    first(index, "call", "the carbon is asian")
+    second(index, "call", "the carbon is asian")
+    limited, whole = (index.explain("decarbonization", limit=limit).plan for limit in (20, 0))
+    assert any("phones of 1 passages" in step for step in limited)
+    assert any("phones of 2 passages" in step for step in whole)
