@@ -103,12 +103,11 @@ def test_a_limit_is_filled_with_places_however_many_transcripts_there_are(index)
 
 
 def test_where_one_recogniser_was_lost_the_other_is_found_by_the_clock(index):
-    lost = " ".join(f"blur{letter}" for letter in "abcdefghijklm")
-    heard = " ".join(f"{word}s" for word in f"{BEFORE} {AFTER}".split()[:13])
+    lost, heard = (" ".join(stem + letter for letter in "abcdefghijklm") for stem in ("blur", "word"))
     for recording, start in (("same clock", 0.0), ("other clock", 0.15)):
         index.load_words(recording, spoken(f"{BEFORE} {lost} kowalski {lost}"), transcript="first")
-        index.load_words(recording, spoken(f"{BEFORE} {heard} calls {heard}", start), transcript="second")
-    assert dict(best(index, "kowalski", "same clock").transcripts) == {"first": "kowalski", "second": "calls"}
+        index.load_words(recording, spoken(f"{BEFORE} {heard} kerosene {heard}", start), transcript="second")
+    assert dict(best(index, "kowalski", "same clock").transcripts) == {"first": "kowalski", "second": "kerosene"}
     assert best(index, "kowalski", "other clock").transcripts == {}
 
 
