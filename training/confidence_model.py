@@ -44,9 +44,8 @@ _LEAST_WEIGHT = 1 / 3
 _SOUGHT, _MOST_MENTIONS, _MENTION_POWER = ("name", "habit", "rare word", "rare phrase"), 8, 0.5
 #: Such a query weighs this much more if it was said so often and mostly written otherwise, as there are few to draw.
 _HABIT_WEIGHT, _LEAST_HABIT_MENTIONS = 4.0, 3
-#: Accepting a near miss costs most trust. The absent names come from like recordings or share a word with a name that
-#: was said, so they are harder than most that are typed. These too were set by hand.
-_UNSAID_WEIGHTS = {"near": 2.0, "absent name": 0.6}
+#: Accepting what was never said costs most trust. These too were set by hand.
+_UNSAID_WEIGHTS = {"near": 2.0, "absent name": 1.4}
 #: A reference spells a name in one way where its sound allows several. So a wrong candidate weighs this much if it has
 #: the very phones of a query that the recogniser never wrote, unless it is a word over this log probability.
 _HOMOPHONE_WEIGHT, _COMMON_WORD = 0.5, -8.0
