@@ -46,6 +46,17 @@ def name_log_odds(words: Sequence[str]) -> Floats:
     return np.where((own < _ORDINARY) | (possessive > own + _LEAST_POSSESSIVE), capital_log_odds(words), -np.inf)
 
 
+def is_rare_name(word: str) -> bool:
+    """Return whether a word is a name, and too rare for most people to know how it is said.
+
+    >>> [is_rare_name(word) for word in ["lefebvre", "steve", "ductile"]]
+    [True, False, False]
+    """
+    logs = log_probabilities([word], "en")
+    assert logs is not None
+    return bool(logs[0] < _ORDINARY and capital_log_odds([word])[0] > NAME)
+
+
 def capitals_table(log_odds: Mapping[str, float]) -> Ints:
     """Return the stored form of some words' log-odds."""
     return packed_table({word: np.exp(value - _HIGHEST) for word, value in log_odds.items()})

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from math import log
 from typing import TYPE_CHECKING, NamedTuple
 
-from saidwhen.core.phone_string import Sounds
+from saidwhen.core.phone_string import CODES, Sounds, to_sounds
+from saidwhen.language.capitals import is_rare_name
 from saidwhen.language.confusion_matrix import ConfusionMatrix
 from saidwhen.language.text.acronyms import has_spelt_initial, spelt
 from saidwhen.query.context import Context
@@ -25,8 +26,12 @@ _LEAST_WEIGHT = 0.02
 _OTHER_READINGS = 3
 _OTHER_WEIGHT = 0.5
 _LANGUAGES = 4
-#: The weight of "C pap" beside the likeliest pronunciation of "CPAP". It was set by hand.
+# These two weights, beside that of a word's likeliest pronunciation, were set by hand.
+#: An acronym may be a letter and then a word, as "CPAP" is.
 _HALF_SPELT = 0.8
+#: A name from another language may have its final "e" said, as "Porsche" and "Duarte" have.
+_FINAL_E, _VOICED_E = 0.4, to_sounds(["IY"])
+_VOWELS = CODES[:15]
 
 
 class Pronunciation(NamedTuple):
@@ -83,10 +88,15 @@ def _variants(pronouncer: Pronouncer, reading: Reading, most: int) -> list[tuple
 
 
 def _ways_to_say(pronouncer: Pronouncer, word: str, most: int) -> list[tuple[Sounds, float]]:
-    """Return a word's pronunciations with their probabilities, and one more for an acronym that may be half spelt."""
+    """Return a word's pronunciations with their probabilities, and those that English spelling does not suggest."""
     ways = {sounds: chance for sounds, chance in pronouncer.variants(word, most) if sounds}
-    if ways and pronouncer.language == "en" and not pronouncer.knows(word) and has_spelt_initial(word):
+    if not ways or pronouncer.language != "en":
+        return list(ways.items())
+    likeliest, chance = max(ways.items(), key=lambda way: way[1])
+    others = {}
+    if not pronouncer.knows(word) and has_spelt_initial(word):
         as_a_word = (sounds for sounds, _ in pronouncer.variants(word[1:]) if sounds != spelt(word[1:]))
-        sounds = spelt(word[0]) + next(as_a_word, spelt(word[1:]))
-        ways[sounds] = max(ways.get(sounds, 0), _HALF_SPELT * max(ways.values()))
-    return list(ways.items())
+        others[spelt(word[0]) + next(as_a_word, spelt(word[1:]))] = _HALF_SPELT * chance
+    if word.endswith("e") and likeliest[-1] not in _VOWELS and is_rare_name(word):
+        others[likeliest + _VOICED_E] = _FINAL_E * chance
+    return list((ways | {sounds: max(each, ways.get(sounds, 0)) for sounds, each in others.items()}).items())

@@ -156,3 +156,10 @@ def test_an_acronym_may_be_said_as_a_letter_and_a_word(index):
     index.load_words("talk", spoken("she sleeps with a sea pap machine"))
     best = index.search("CPAP", method="sound")[0]
     assert (best.heard, best.score > 0.9) == ("sea pap", True)
+
+
+def test_the_final_e_of_a_rare_name_may_be_said(index):
+    index.load_words("talk", spoken("a question from mister lanky to stevie"))
+    best = index.search("Lanke", method="sound")[0]
+    assert (best.heard, best.score > 0.7) == ("lanky", True)
+    assert best.score > index.search("Steve", method="sound")[0].score
