@@ -12,8 +12,8 @@ PROBABILITIES = np.array([0.9, 0.5, 0.2, 0.1, 0.8])
 LOGITS = np.log(PROBABILITIES / (1 - PROBABILITIES))
 #: The first is exact. The next two have one spelling, in two recordings. The last is outside the pool.
 FEATURES = Features(
-    names=("exact_on_best_path", "passage_pmi", "passage_confidence"),
-    table=np.array([[1, 1.0, 0.9], [0, 2.0, np.nan], [0, 3.0, 0.7], [0, 2.0, 0.8], [1, 9.0, 0.1]]),
+    names=("exact_on_best_path", "passage_pmi", "passage_confidence", "hypothesis_fit_after"),
+    table=np.array([[1, 1.0, 0.9, 4], [0, 2.0, np.nan, -1], [0, 3.0, 0.7, 0], [0, 2.0, 0.8, 3], [1, 9.0, 0.1, 9]]),
     track=np.array([0, 0, 1, 0, 0]),
     start=np.array([0, 60_000, 0, 500_000, 70_000]),
     spelling=np.array([0, 1, 1, 2, 0]),
@@ -24,6 +24,7 @@ FEATURES = Features(
 BY_HAND = {
     "mean_passage_pmi": 2.0,
     "mean_passage_confidence": 0.8,
+    "mean_hypothesis_fit": 1.5,
     "first_pass_logit": 0.0,
     "rivals_odds": log(1 + 1 / 4 + 1 / 9),
     "best_rival_logit": log(9),
