@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from saidwhen.query.focus import Focus
-from saidwhen.query.phonetic import search, spelling_retrieval, vocabulary_search
+from saidwhen.query.phonetic import pronunciations, search, spelling_retrieval, vocabulary_search
 from saidwhen.query.phonetic.search import PhoneticSearcher
 from saidwhen.query.phonetic.vocabulary_search import VocabularySearcher
 from saidwhen.query.phrase import plain_phrase
@@ -71,7 +71,8 @@ def test_a_spelling_leads_to_the_longer_run_of_words_around_it(index):
     assert len(heard_as("the carbon is asian", candidates(index, "decarbonization"))) >= 5
 
 
-def test_a_word_spelt_like_the_query_is_a_candidate_however_it_sounds(index):
+def test_a_word_spelt_like_the_query_is_a_candidate_however_it_sounds(index, monkeypatch):
+    monkeypatch.setattr(pronunciations, "is_rare_name", lambda _: False)  # or its final "e" would find it by sound
     index.load_words("decoy", spoken("a rash and a crash"))
     index.load_words("talk", spoken("over to steve rashy for the figures"))
     assert [each.by_letters for each in heard_as("rashy", candidates(index, "Rasche"))] == [True]
