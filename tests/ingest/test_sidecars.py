@@ -25,7 +25,7 @@ def file(tmp_path):
         SEGMENTS,
         SEGMENTS.replace("\n", "\r\n\r\n").encode("utf-16"),
         SEGMENTS.encode("cp1252"),
-        gzip.compress(SEGMENTS.encode()),
+        gzip.compress(SEGMENTS.encode(), mtime=0),
         SEGMENTS.replace(" ", ";").replace(".", ","),
         "utterance,recording,start,end\n" + SEGMENTS.replace(" ", ","),
         "Monday\n" + SEGMENTS.replace(" ", "\t").replace("1200.5", "20:00.5"),
