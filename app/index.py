@@ -401,10 +401,10 @@ class Index:
         The result has the `hits` by term id, best first, and `warnings`; `output` gets it as a NIST kwslist, or as rows
         if its name ends in .csv, .xlsx, .jsonl or .json. For a watch-list, use `search_list`.
 
-        Only hits within the `ecf` are kept. `decision` is `twv`, where a false alarm costs `beta`; `distribution`,
-        where it costs `alpha` misses; or `global`, which a `threshold` implies: a number, or one for each source type
-        with "" for the rest. With `rescale`, scores are moved so that 0.5 decides for every term. `progress` is told
-        the terms done and their number.
+        Only hits within the `ecf` are kept. `decision` is `expected` (the default for `auto`) or `twv` (that for other
+        methods), where a false alarm costs `beta`; `distribution`, where it costs `alpha` misses; or `global`, which a
+        `threshold` implies: a number, or one for each source type with "" for the rest. With `rescale`, scores are
+        moved so that 0.5 decides for every term. `progress` is told the terms done and their number.
         """
         from saidwhen.api.detect import detect
 

@@ -11,7 +11,7 @@ import numpy as np
 from saidwhen.core.arrays import Floats, Seconds
 from saidwhen.core.errors import OptionError
 
-DECISIONS = ("twv", "global", "distribution")
+DECISIONS = ("twv", "global", "distribution", "expected")
 #: What a false alarm in one second costs, against missing every occurrence of a term.
 NIST_BETA = 999.9
 #: The thresholds for news, telephone calls and meetings of Mamou et al. (2007), for their rank-boosted scores.
@@ -21,6 +21,10 @@ SOURCE_THRESHOLDS = {"bnews": 0.4, "cts": 0.61, "splitcts": 0.61, "confmtg": 0.9
 _EXTREME = 1e-3
 _FEWEST_FOR_MIXTURE = 5
 _ROUNDS = 3
+#: So many occurrences of a term are expected at which no hit is listed. Of 0.1, 0.3, 0.6 and 1, this did best.
+_UNLISTED_COUNT = 0.1
+#: A count over this is as good as known. Up to it, so many nodes integrate its generating function closely.
+_CERTAIN_COUNT, _NODES = 50, 16
 
 
 def twv_threshold(expected_count: float, speech: Seconds, beta: float = NIST_BETA) -> float:
@@ -52,6 +56,34 @@ def term_threshold(scores: Floats, speech: Seconds, beta: float = NIST_BETA) -> 
     """
     scale = scale_of(scores)
     return scale * twv_threshold(float(scores.sum()) / scale, speech, beta)
+
+
+def expected_value_threshold(probabilities: Floats, speech: Seconds, beta: float = NIST_BETA) -> float:
+    """Return the probability from which a term's hits raise its expected value, if each is right or wrong by itself.
+
+    `twv_threshold` takes the term's count for known. Here it is uncertain: a right hit is worth `1 / (1 + n)`, where
+    `n` is the number of the other occurrences, and a wrong one only costs if `n` is not 0, as a term that was never
+    said is not scored. So a doubtful hit is accepted more readily if it stands alone, and less so beside a sure one.
+
+    >>> round(expected_value_threshold(np.array([0.02]), 36_000), 3)
+    0.003
+    >>> round(expected_value_threshold(np.array([0.99, 0.02]), 36_000), 3)
+    0.053
+    """
+    count = float(probabilities.sum())
+    if count <= 0 or speech <= count or count > _CERTAIN_COUNT:
+        return twv_threshold(count, speech, beta)
+    ranked = np.sort(probabilities)[::-1].clip(None, 1 - 1e-9)
+    # The mean of 1 / (1 + n) is the integral of n's generating function from 0 to 1, and P(n = 0) its value at 0.
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    absence = np.append((1 - nodes) / 2, 1.0)
+    logs = np.log1p(-ranked[:, None] * absence)
+    of_others = np.exp(logs.sum(axis=0) - logs - _UNLISTED_COUNT * absence)
+    worth, cost = of_others[:, :-1] @ weights / 2, (1 - of_others[:, -1]) * beta / (speech - count)
+    own = cost / (cost + worth)
+    # Each hit has a threshold of its own. That of the best one to be refused serves for all.
+    accepted = np.count_nonzero(ranked >= own)
+    return float(ranked[:accepted].min(initial=own[min(accepted, len(own) - 1)]))
 
 
 def distribution_threshold(scores: Floats, alpha: float = 1.0) -> float:
@@ -118,4 +150,7 @@ class Rule:
             return np.array([self.fixed.get(kind, self.fixed[""]) for kind in source_types])
         if self.decision == "twv":
             return np.full(len(scores), term_threshold(scores, speech, self.beta))
+        if self.decision == "expected":
+            scale = scale_of(scores)
+            return np.full(len(scores), scale * expected_value_threshold(scores / scale, speech, self.beta))
         return np.full(len(scores), distribution_threshold(scores, self.alpha))

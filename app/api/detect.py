@@ -57,7 +57,8 @@ def detect(
         raise OptionError(f"--min-score is a number from 0 up, not {min_score!r}")
     given = threshold if isinstance(threshold, Mapping) else {} if threshold is None else {"": threshold}
     fixed = {"": finder.threshold, **(given or (SOURCE_THRESHOLDS if method == "network" else {}))}
-    rule = Rule(decision or ("twv" if threshold is None else "global"), fixed, beta, alpha)
+    usual = "expected" if method == "auto" else "twv"  # Only the scores of `auto` are probabilities.
+    rule = Rule(decision or (usual if threshold is None else "global"), fixed, beta, alpha)
     if output is not None:
         check_destination(Path(output), (terms, ecf, collection.location))
     warnings: list[str] = []

@@ -47,13 +47,13 @@ def detect(
     option: MethodOptions = None,
     decision: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="How to say yes or no: twv (the default), global or distribution."),
+        typer.Option(metavar="NAME", help="How to say yes or no: expected, twv, global or distribution."),
     ] = None,
     threshold: Annotated[
         list[str] | None,
         typer.Option(metavar="[TYPE=]SCORE", help="The global threshold, or one source type's; may be repeated."),
     ] = None,
-    beta: Annotated[float, typer.Option(metavar="COST", help="What a false alarm costs under twv.")] = 999.9,
+    beta: Annotated[float, typer.Option(metavar="COST", help="A false alarm's cost under expected or twv.")] = 999.9,
     alpha: Annotated[float, typer.Option(metavar="COST", help="What one costs under distribution, in misses.")] = 1.0,
     rescale: Annotated[bool, typer.Option("--rescale", help="Move scores so that 0.5 decides for all terms.")] = False,
     min_score: MinScore = None,

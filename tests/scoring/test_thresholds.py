@@ -1,4 +1,5 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -6,13 +7,41 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from saidwhen.core.errors import OptionError
-from saidwhen.scoring.thresholds import Rule, distribution_threshold, rescaled, term_threshold, twv_threshold
+from saidwhen.scoring.thresholds import (
+    Rule,
+    distribution_threshold,
+    expected_value_threshold,
+    rescaled,
+    term_threshold,
+    twv_threshold,
+)
 
 
 @given(st.floats(0.01, 500), st.floats(600, 1e7))
 def test_at_the_twv_threshold_a_hit_is_expected_to_gain_what_it_costs(count, speech):
     chance = twv_threshold(count, speech)
     assert chance / count == pytest.approx((1 - chance) * 999.9 / (speech - count))
+
+
+@given(st.lists(st.floats(0.002, 0.999), min_size=1, max_size=6), st.floats(600, 1e6))
+def test_the_expected_decision_accepts_the_hits_that_raise_the_mean_value_of_all_outcomes(chances, speech):
+    chances = np.sort(chances)[::-1]
+    gains = np.zeros(len(chances))
+    for right, unlisted in product(product([0, 1], repeat=len(chances)), range(8)):
+        right = np.array(right)
+        likelihood = (
+            np.where(right, chances, 1 - chances).prod() * math.exp(-0.1) * 0.1**unlisted / math.factorial(unlisted)
+        )
+        if count := right.sum() + unlisted:
+            gains += likelihood * np.where(right, 1 / count, -999.9 / (speech - chances.sum()))
+    accepted = chances >= expected_value_threshold(chances, speech)
+    clear = abs(gains) > 1e-7
+    assert (accepted == (gains > 0))[clear].all()
+
+
+def test_the_expected_decision_is_the_twv_one_for_a_common_term():
+    chances = np.array([0.98] * 50 + [0.6, 0.3])
+    assert expected_value_threshold(chances, 72_000) == pytest.approx(term_threshold(chances, 72_000), abs=0.01)
 
 
 def test_scores_above_one_are_decided_on_their_own_scale():
