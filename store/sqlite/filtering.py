@@ -53,7 +53,11 @@ class PieceFilter:
 
     def ids(self) -> Ints:
         """Return the ids of all the pieces, in order."""
-        return self._cache.get(("ids", self._pieces), lambda: self._passing() >> _PASSAGES_BITS)
+        return self._passing() >> _PASSAGES_BITS
+
+    def runs(self) -> Ints:
+        """Return rows of a first id and the one after the last, which hold all the pieces and no others."""
+        return self._bounds().reshape(-1, 2)
 
     def kept(self, passages: Ints, limit: int | None = None) -> Ints:
         """Return the first so many of some passages that lie in the pieces, in the order given."""
@@ -124,6 +128,9 @@ class PieceFilter:
         return self._cache.get(("bounds", self._pieces), made)
 
     def _passing(self) -> Ints:
+        return self._cache.get(("passing", self._pieces), self._listed)
+
+    def _listed(self) -> Ints:
         if not isinstance(self._pieces, Selected):
             find = f"group_concat(id << {_PASSAGES_BITS} | passages, ' ') FROM {{}}pieces WHERE id {AMONG}"
             return np.sort(numbers(self._select(find, listed(self._pieces))))

@@ -89,6 +89,16 @@ def piece_row(piece: Piece) -> list[object]:
     return [*(values.pop(column) for column in PIECE_COLUMNS), json.dumps(values, separators=(",", ":"))]
 
 
+def field_bytes(name: str, size: int) -> str:
+    """Return SQL for the first bytes of the JSON of a field that a row of `pieces` has before the piece's metadata.
+
+    This takes under half the time of `json_extract`, which parses all of `rest`. A quote within text is escaped, so the
+    first match is the field's own key.
+    """
+    key = f'"{name}":'.encode()
+    return f"substr(CAST(rest AS BLOB), instr(CAST(rest AS BLOB), x'{key.hex()}') + {len(key)}, {size})"
+
+
 def row_piece(row: tuple[object, ...]) -> Piece:
     """Return the piece in a row of `pieces`."""
     return Piece(**dict(zip(PIECE_COLUMNS, row)), **json.loads(str(row[-1])))  # type: ignore[arg-type]

@@ -74,8 +74,7 @@ class SqliteSnapshot:
 
     @cached_property
     def _stored_catalog(self) -> SqliteCatalog:
-        size = sum(total.pieces for total in self.totals)
-        return SqliteCatalog(self._select, self.cache, self.recording_counts, size, self.next_id)
+        return SqliteCatalog(self._select, self.cache, self.recording_counts, self.totals, self.next_id)
 
     def model(self, name: str) -> bytes:
         for (content,) in self._select("content FROM {}models WHERE name = ?", name):

@@ -148,6 +148,25 @@ def test_summed_lengths_equal_brute_force(filled, selection, keys):
     assert found == (None if len(keys) > 1 and "://" in store.location else wanted)
 
 
+def test_lengths_of_words_alone_are_summed_for_few_pieces_and_for_most(store):
+    # Metadata may have the names of a piece's own fields, and text may look like them.
+    odd = {"language": 'é"end":7', "utterance": '"start":5'}
+    pieces = [
+        addition(
+            f"r{n}", *["a"] * (n % 3 + 1), start=n, end=3**n + n, meta={"k": str(n), "end": "1", "start": "2"}, **odd
+        )
+        for n in range(12)
+    ]
+    store.commit(pieces, nothing)
+    store.commit([], lambda seen: seen.pieces("recording", ["r0", "r5"]))
+    left = store.read(lambda seen: seen.pieces())
+    for condition in (Condition("k", sign, str(n)) for sign in ("<", ">", "=", "!=") for n in (1, 3, 9, 11)):
+        own = [piece for piece in left if passes(piece, [condition])]
+        wanted = [(own[0].id, sum(piece.end - piece.start for piece in own))] if own else []
+        found = store.read(lambda seen, each=condition: seen.catalog.lengths(seen.catalog.select(((each,),)), []))
+        assert found == wanted, condition
+
+
 def test_recordings_of_one_piece_each_are_counted(store):
     store.commit([addition(f"r{number}", "a", "a", meta={"k": str(number)}) for number in range(5)], nothing)
 
