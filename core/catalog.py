@@ -162,8 +162,3 @@ def speech_milliseconds(pieces: Iterable[Piece]) -> Counter[str]:
     for (_, unit), transcripts in lengths.items():
         sums[unit] += transcripts.get(None, max(transcripts.values()))
     return sums
-
-
-def seconds_of(pieces: Iterable[Piece]) -> Seconds:
-    """Return the length of the speech in some pieces. For all of a collection's, it equals `speech_seconds`."""
-    return max(speech_milliseconds(pieces).values(), default=0) / 1000

@@ -35,6 +35,7 @@ _UNITS_AT_ONCE = 100
 _PASSAGES_AT_ONCE = 500
 _PREFETCHED = 3000
 _LEAST_PAGE = 16
+_PASSAGES_BEFORE_STOPPING = 60
 
 #: Matches, each with the reading that it matches.
 _Found = list[tuple[Reading, Match]]
@@ -161,18 +162,23 @@ def _after_pool(search: _Search, phrase: Phrase, matches: list[Match], size: int
 
 
 def _pool(search: _Search, phrase: Phrase, size: int) -> list[Match]:
-    [matches] = _Search(search.context.unfocused(), size, search.graphs).find([phrase])
+    whole = _Search(search.context.unfocused(), size, search.graphs, stops_early=len(phrase.readings) == 1)
+    [matches] = whole.find([phrase])
     return sorted(matches, key=Match.order)[:size]
 
 
 @record(frozen=True)
 class _Search:
-    """With `postings`, a single word may be read from the word index, and its matches' passages then lack graphs."""
+    """With `postings`, a single word may be read from the word index, and its matches' passages then lack graphs.
+
+    With `stops_early`, not even the first page of passages is read out once the limit is filled with scores of 1.
+    """
 
     context: Context
     limit: int | None
     graphs: bool
     postings: bool = False
+    stops_early: bool = False
 
     def find(self, phrases: Sequence[Phrase]) -> Iterator[list[Match]]:
         for low in range(0, len(phrases), _PHRASES_AT_ONCE):
@@ -203,8 +209,14 @@ class _Search:
         return narrowed
 
     def _gather(self, bundle: _Bundle, request: BooleanQuery, ids: list[int]) -> _Found:
-        found, seen = self.join(bundle, ids), set(ids)
-        if len(ids) == request.limit:
+        found, seen = _Found(), set[int]()
+        step = _PASSAGES_BEFORE_STOPPING if self.stops_early else len(ids) + 1
+        for low in range(0, len(ids), step):
+            if low and self.limit and sum(match.score >= 1 for _, match in found) >= self.limit:
+                break
+            found += self.join(bundle, ids[low : low + step])
+            seen.update(ids[low : low + step])
+        if len(seen) == request.limit:
             self._surest_first(bundle, replace(request, after=ids[-1]), found, seen)
         self._note(bundle, len(seen), len(found))
         return found

@@ -23,13 +23,13 @@ from saidwhen.core.errors import OptionError
 from saidwhen.query.descriptions import batches
 from saidwhen.store.conditions import KEYS, Condition, Selection, comparable, fields_of
 from saidwhen.store.listed_catalog import ListedCatalog
+from saidwhen.store.paging import RECORDINGS_A_PAGE, name_pages
 from saidwhen.store.protocol import Scope, Snapshot
 from saidwhen.store.selected import Selected
 
 Where = Mapping[str, object] | Iterable[str] | str | None
 
 _CONDITION = re.compile(r"([^<>=!]+)(<=|>=|!=|=|<|>)(.*)", re.DOTALL)
-RECORDINGS_A_PAGE = 2000
 #: So many values that match nothing get a notice, each with so many of the nearest values.
 _MOST_NOTICES = 5
 _NEAREST = 3
@@ -110,11 +110,7 @@ def pages(snapshot: Snapshot, pieces: Set[int] | None, after: str | None = None)
 
     No recording is split between pages, and each piece has its recording's metadata.
     """
-    while names := snapshot.catalog.recordings(pieces, after, RECORDINGS_A_PAGE):
-        yield pieces_of(snapshot, names, pieces)
-        if len(names) < RECORDINGS_A_PAGE:
-            return
-        after = names[-1]
+    return (pieces_of(snapshot, names, pieces) for names in name_pages(snapshot, pieces, after))
 
 
 def pieces_of(snapshot: Snapshot, recordings: Collection[str], pieces: Set[int] | None = None) -> list[Piece]:

@@ -107,22 +107,23 @@ class WordCounter:
         return self._change
 
 
-def counted_word_list(snapshot: Snapshot, pieces: Iterable[Piece]) -> WordList:
-    """Return the word list of some pieces, worked out from their passages. Those that are damaged are left out."""
-    ordered = [piece for some in by_recording(pieces).values() for piece in some if piece.unit == "word"]
+def counted_word_list(snapshot: Snapshot, pages: Iterable[Iterable[Piece]]) -> WordList:
+    """Return the word list of some pages of whole recordings, from their passages. Damaged pieces are left out."""
     counter, recording = WordCounter(), None
-    for piece, passages in _readable(snapshot, ordered):
-        if piece.recording != recording:
-            counter.change()
-        counter.add(piece, counts_of(passages))
-        recording = piece.recording
+    for pieces in pages:
+        ordered = [piece for some in by_recording(pieces).values() for piece in some if piece.unit == "word"]
+        for piece, passages in _readable(snapshot, ordered):
+            if piece.recording != recording:
+                counter.change()
+            counter.add(piece, counts_of(passages))
+            recording = piece.recording
     return WordList().changed(counter.change())
 
 
-def word_list_findings(snapshot: Snapshot, pieces: Iterable[Piece]) -> list[Finding]:
-    """Return what is wrong with the stored word list, given all the pieces."""
+def word_list_findings(snapshot: Snapshot, pages: Iterable[Iterable[Piece]]) -> list[Finding]:
+    """Return what is wrong with the stored word list, given all the pieces in pages of whole recordings."""
     stored = unless_damaged(snapshot.word_list)
-    if stored is not None and stored.to_bytes() == counted_word_list(snapshot, pieces).to_bytes():
+    if stored is not None and stored.to_bytes() == counted_word_list(snapshot, pages).to_bytes():
         return []
     return [Finding("damage", "the word list", "it does not match the passages")]
 
@@ -139,7 +140,7 @@ def format_1_word_list(snapshot: Snapshot) -> WordList | None:
     """Return the word list of a collection that stores none, unless it is too large to read for a search."""
     if sum(total.passages for total in snapshot.totals if total.unit == "word") > _MOST_PASSAGES_TO_COUNT:
         return None
-    return counted_word_list(snapshot, snapshot.pieces())
+    return counted_word_list(snapshot, [snapshot.pieces()])
 
 
 def with_passages(snapshot: Snapshot, pieces: Sequence[Piece]) -> Iterable[tuple[Piece, list[Passage]]]:

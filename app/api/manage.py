@@ -12,7 +12,8 @@ from saidwhen.core.catalog import Piece, by_recording, described, speech_seconds
 from saidwhen.core.errors import NotLoadedError, OptionError
 from saidwhen.core.media import is_url
 from saidwhen.core.reports import Info, Recording
-from saidwhen.query.filters import RECORDINGS_A_PAGE, Where, conditions, pages, pieces_of, scope_of
+from saidwhen.query.filters import Where, conditions, pages, pieces_of, scope_of
+from saidwhen.store.paging import RECORDINGS_A_PAGE
 from saidwhen.store.protocol import Finding, Snapshot
 
 if TYPE_CHECKING:

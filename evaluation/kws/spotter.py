@@ -10,7 +10,6 @@ from pathlib import PurePath
 
 import numpy as np
 
-from saidwhen.core.catalog import seconds_of
 from saidwhen.core.errors import NotLoadedError, OptionError, QueryError
 from saidwhen.core.textio.xml import some
 from saidwhen.evaluation.kws.hit_matching import Detection
@@ -18,6 +17,8 @@ from saidwhen.evaluation.nist.ecf import Ecf, numbered_channels
 from saidwhen.evaluation.nist.kwlist import TermList
 from saidwhen.evaluation.nist.kwslist import Kwslist
 from saidwhen.query.context import Context
+from saidwhen.query.descriptions import batches
+from saidwhen.query.filters import pages, pieces_of, speech_by
 from saidwhen.query.grammar.planning import each_phrases_matches
 from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase, plain_phrase
@@ -35,35 +36,46 @@ class Spotter:
     def __init__(self, context: Context, extent: Ecf | None, rule: Rule, *, rescale: bool, min_score: float) -> None:
         self._context, self._rule, self._rescale, self._min_score = context, rule, rescale, min_score
         self._warnings: list[str] = []
-        everything, scope = context.snapshot.pieces(), context.scope().pieces
-        pieces = [piece for piece in everything if scope is None or piece.id in scope]
-        self._channels = numbered_channels({(piece.recording, piece.channel) for piece in everything})
-        self._source_types = {each.recording: each.meta[SOURCE_KEY] for each in pieces if SOURCE_KEY in each.meta}
-        self._extent = None if extent is None else self._named(extent, {piece.recording for piece in everything})
-        if self._extent is not None and scope is not None:
-            self._extent = self._extent.only({piece.recording for piece in pieces})
-        self._seconds = self._extent.seconds if self._extent else seconds_of(pieces)
+        #: The number of each channel and the source type, of the recordings that have been looked up.
+        self._channels: dict[tuple[str, str], str] = {}
+        self._source_types: dict[str, str] = {}
+        self._extent = None if extent is None else self._searched(extent)
+        self._seconds = self._extent.seconds if self._extent else speech_by(context.snapshot, context.scope())[()]
 
-    def _named(self, extent: Ecf, loaded: set[str]) -> Ecf:
-        extent = extent.named_as(loaded)
+    def _searched(self, extent: Ecf) -> Ecf:
+        """Return what the filter leaves of an extent, under the index's names for its recordings."""
+        catalog, scope = self._context.snapshot.catalog, self._context.scope().pieces
+        extent = extent.named_as(loaded := set(catalog.recordings(None)))
         if loaded.isdisjoint(extent.recordings):
             cause = f"the ECF lists {some(extent.recordings)}, and the index holds {some(loaded)}"
             raise NotLoadedError(f"{cause}: load the ECF's recordings, or leave it out")
         if missing := extent.recordings - loaded:
             self._warnings.append(f"the ECF lists recordings that are not loaded: {some(missing)}")
+        self._look_up(extent.recordings & loaded)
         heard = {(recording, number) for (recording, _), number in self._channels.items()}
         if silent := {
             f"{each[0]} {each[1]}" for each in extent.excerpts if each[0] in loaded and each[:2] not in heard
         }:
             self._warnings.append(f"the ECF lists channels that are not loaded: {some(silent)}")
-        return extent
+        return extent if scope is None else extent.only(set(catalog.recordings(scope)))
+
+    def _look_up(self, recordings: set[str]) -> None:
+        for names in batches([name for name in recordings if name not in self._source_types]):
+            pieces = pieces_of(self._context.snapshot, names)
+            self._channels |= numbered_channels({(piece.recording, piece.channel) for piece in pieces})
+            self._source_types |= {piece.recording: piece.meta.get(SOURCE_KEY, "") for piece in pieces}
 
     def require_source_types(self, names: Collection[str]) -> None:
         """Refuse source types of which none is known, as their thresholds would silently do nothing."""
-        known = {*self._source_types.values(), *(self._extent.source_types if self._extent else ())} - {""}
-        if names and known.isdisjoint(names):
-            advice = f"there are {some(known)}" if known else f"give an --ecf, or load with --meta {SOURCE_KEY}=NAME"
-            raise OptionError(f"no speech has the source type {some(names)}: {advice}")
+        known = set(self._extent.source_types if self._extent else ()) - {""}
+        unread = pages(self._context.snapshot, self._context.scope().pieces)
+        while names and known.isdisjoint(names):
+            if (page := next(unread, None)) is None:
+                advice = (
+                    f"there are {some(known)}" if known else f"give an --ecf, or load with --meta {SOURCE_KEY}=NAME"
+                )
+                raise OptionError(f"no speech has the source type {some(names)}: {advice}")
+            known.update(filter(None, (piece.meta.get(SOURCE_KEY) for piece in page)))
 
     def spot(self, method: Method, terms: TermList, progress: Callable[[int, int], None] | None) -> Kwslist:
         """Return the hits of every term. One that cannot be searched for has none, and a warning."""
@@ -105,12 +117,13 @@ class Spotter:
         places, kinds, scores = [], [], []
         # A match holds its passage, and a common term has too many to keep.
         found = sorted((match.order(), match.passage.recording, match.passage.channel) for match in matches)
+        self._look_up({recording for _, recording, _ in found})
         for (negated_score, _, start, end), recording, channel in found:
             place = recording, self._channels[recording, channel], start / 1000, end / 1000
             excerpt = self._extent.holding(*place) if self._extent else None
             if excerpt or not self._extent:
                 places.append(place)
-                kinds.append((excerpt and excerpt.source_type) or self._source_types.get(recording, ""))
+                kinds.append((excerpt and excerpt.source_type) or self._source_types[recording])
                 scores.append(-negated_score)
         if not places:
             return []

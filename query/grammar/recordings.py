@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from saidwhen.core.catalog import Piece, by_recording
 from saidwhen.query.context import Context
-from saidwhen.query.filters import RECORDINGS_A_PAGE, pages, pieces_of
+from saidwhen.query.filters import pages, pieces_of
 from saidwhen.query.grammar.needs import Ceilings
+from saidwhen.store.paging import RECORDINGS_A_PAGE
 
 
 class Recording(NamedTuple):

@@ -14,20 +14,21 @@ from itertools import groupby
 
 import numpy as np
 
-from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.catalog import Piece, Total, changed_totals
 from saidwhen.core.errors import StoreError
 from saidwhen.core.packing import Packed, unpack
 from saidwhen.mappings.settings import KINDS, Kind, index_name
-from saidwhen.store.commit_plan import recording_counts
+from saidwhen.store.commit_plan import recording_counts, summed
 from saidwhen.store.conditions import catalog_terms
 from saidwhen.store.elastic.failures import Failure, Json
 from saidwhen.store.elastic.layout import Stored, has_phone_documents, passage_document, passage_fields
 from saidwhen.store.elastic.manifest import Manifest, Model, Span, merged, read_manifest
 from saidwhen.store.elastic.migrations import migrate, readable_entries, rebuild_catalog
-from saidwhen.store.elastic.queries import visible, within
+from saidwhen.store.elastic.queries import among, visible, within
 from saidwhen.store.elastic.reading import Reader
 from saidwhen.store.elastic.snapshot import ElasticSnapshot
 from saidwhen.store.elastic.writing import OvertakenError, Writer
+from saidwhen.store.paging import name_pages
 from saidwhen.store.protocol import Finding
 from saidwhen.store.word_counts import word_list_findings
 
@@ -102,36 +103,32 @@ class Checker:
 
     def _survey(self, snapshot: ElasticSnapshot) -> _Survey:
         survey, manifest = _Survey(), snapshot.manifest
-        held = {kind: _held(snapshot, kind, visible(manifest)) for kind in KINDS}
-        pieces = list(readable_entries(snapshot, visible(manifest)))
-        for piece, sources in _with_passages(snapshot, pieces):
-            wanted = _wanted(manifest, piece, sources)
-            if wanted is None:
-                survey.lost.append((piece.id, piece.id + piece.passages))
-                problem = f"passages are missing or unreadable; repair removes them, so load {piece.source} again"
-                survey.damage(piece.recording, problem)
-            elif wrong := [kind for kind, sums in wanted.items() if held[kind].get(piece.id, (0, 0)) != sums]:
-                survey.stale.append(piece)
-                survey.damage(piece.recording, f"its {' and '.join(wrong)} do not match what was loaded")
-        if changed_totals([], pieces) != snapshot.totals:
+        known = {model.piece for model in manifest.models.values()} | {part.number for part in manifest.word_list}
+        totals, recordings, terms_match = list[Total](), dict[str, int](), True
+        for pieces in _entry_pages(snapshot):
+            _survey_pieces(snapshot, pieces, survey)
+            known.update(piece.id for piece in pieces)
+            totals, recordings = changed_totals(totals, pieces), summed(recordings, recording_counts(pieces))
+            terms_match = terms_match and (manifest.format_version == 1 or _terms_match(snapshot, pieces))
+        if totals != snapshot.totals:
             survey.damage("the totals", "they do not match the catalog")
         if manifest.format_version > 1:
-            if not _terms_match(snapshot, pieces) or recording_counts(pieces) != manifest.recordings:
+            if not terms_match or recordings != manifest.recordings:
                 survey.damage("the catalog", "its terms or its counts do not match its entries")
-            survey.findings += word_list_findings(snapshot, pieces)
+            survey.findings += word_list_findings(snapshot, _entry_pages(snapshot))
         for name, model in manifest.models.items():
             if not _is_sound(partial(snapshot.model, name)):
                 survey.models.append(model)
                 survey.lost.append((model.piece, model.piece + 1))
                 survey.damage(f"the model {name}", "it is unreadable; repair removes it, so train it again")
 
-        known = {piece.id for piece in pieces} | {model.piece for model in manifest.models.values()}
-        known.update(part.number for part in manifest.word_list)
         for kind in KINDS:
-            if strays := held[kind].keys() - known:
+            buckets = snapshot.searcher.buckets(kind, visible(manifest), ["piece"])
+            counts = ((bucket["key"]["piece"], bucket["doc_count"]) for bucket in buckets)
+            if strays := {number: count for number, count in counts if number not in known}:
                 survey.lost += [(number, number + 1) for number in strays]
-                count = sum(held[kind][number][0] for number in strays)
-                survey.damage(index_name(self._indices.name, kind), f"{count} documents belong to no recording")
+                problem = f"{sum(strays.values())} documents belong to no recording"
+                survey.damage(index_name(self._indices.name, kind), problem)
         survey.findings += self._leftovers(snapshot)
         return survey
 
@@ -173,6 +170,33 @@ class Checker:
         return manifest
 
 
+def _entry_pages(snapshot: ElasticSnapshot) -> Iterator[list[Piece]]:
+    """Yield the pieces whose entries are readable. No recording is split between pages."""
+    if snapshot.format_version == 1:  # Its catalog can only be read whole, and not past an unreadable entry.
+        yield list(readable_entries(snapshot, visible(snapshot.manifest)))
+        return
+    for names in name_pages(snapshot):
+        yield list(readable_entries(snapshot, visible(snapshot.manifest, among("recording", names))))
+
+
+def _survey_pieces(snapshot: ElasticSnapshot, pieces: list[Piece], survey: _Survey) -> None:
+    """Compare the documents of some pieces with what their packed passages give."""
+    held = {kind: _held(snapshot, kind, _documents_of(snapshot, pieces)) for kind in KINDS}
+    for piece, sources in _with_passages(snapshot, pieces):
+        wanted = _wanted(snapshot.manifest, piece, sources)
+        if wanted is None:
+            survey.lost.append((piece.id, piece.id + piece.passages))
+            problem = f"passages are missing or unreadable; repair removes them, so load {piece.source} again"
+            survey.damage(piece.recording, problem)
+        elif wrong := [kind for kind, sums in wanted.items() if held[kind].get(piece.id, (0, 0)) != sums]:
+            survey.stale.append(piece)
+            survey.damage(piece.recording, f"its {' and '.join(wrong)} do not match what was loaded")
+
+
+def _documents_of(snapshot: ElasticSnapshot, pieces: list[Piece], *needs: Json) -> Json:
+    return visible(snapshot.manifest, among("piece", [piece.id for piece in pieces]), *needs)
+
+
 def _held(snapshot: ElasticSnapshot, kind: Kind, query: Json) -> dict[int, tuple[int, int]]:
     """Return, for each piece, how many documents an index has and the sum of their tallies."""
     buckets = snapshot.searcher.buckets(kind, query, ["piece"], _SUMS)
@@ -182,7 +206,7 @@ def _held(snapshot: ElasticSnapshot, kind: Kind, query: Json) -> dict[int, tuple
 def _with_passages(snapshot: ElasticSnapshot, pieces: list[Piece]) -> Iterator[tuple[Piece, list[Json]]]:
     """Yield each piece with its passages' documents."""
     waiting = {piece.id: piece for piece in pieces}
-    body = {"query": visible(snapshot.manifest), "sort": ["piece", "id"]}
+    body = {"query": _documents_of(snapshot, pieces), "sort": ["piece", "id"]}
     for number, hits in groupby(
         snapshot.searcher.hits("passages", body, _PASSAGES_AT_ONCE), lambda hit: hit["sort"][0]
     ):
@@ -193,7 +217,8 @@ def _with_passages(snapshot: ElasticSnapshot, pieces: list[Piece]) -> Iterator[t
 
 def _terms_match(snapshot: ElasticSnapshot, pieces: list[Piece]) -> bool:
     """Return whether the entry of each piece has the terms that it should."""
-    body = {"query": visible(snapshot.manifest, {"term": {"kind": "piece"}}), "sort": ["piece"], "_source": ["terms"]}
+    query = _documents_of(snapshot, pieces, {"term": {"kind": "piece"}})
+    body = {"query": query, "sort": ["piece"], "_source": ["terms"]}
     stored = {hit["sort"][0]: hit.get("_source", {}).get("terms") for hit in snapshot.searcher.hits("catalog", body)}
     return all(stored.get(piece.id) == catalog_terms(piece) for piece in pieces)
 

@@ -43,7 +43,7 @@ def rebuild_catalog(writer: Writer) -> None:
 
     def worked_out(snapshot: ElasticSnapshot) -> tuple[Manifest, list[Piece], bytes]:
         pieces = settled(list(readable_entries(snapshot, visible(snapshot.manifest))))
-        return snapshot.manifest, pieces, counted_word_list(snapshot, pieces).to_bytes()
+        return snapshot.manifest, pieces, counted_word_list(snapshot, [pieces]).to_bytes()
 
     def amend(manifest: Manifest) -> list[Span]:
         if manifest.commits != seen.commits:

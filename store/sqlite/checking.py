@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from saidwhen.core.catalog import Piece, changed_totals
+from saidwhen.core.catalog import Piece, Total, changed_totals
 from saidwhen.core.errors import StoreError
 from saidwhen.core.passage import Passage
-from saidwhen.store.commit_plan import recording_counts, settled
+from saidwhen.store.commit_plan import recording_counts, settled, summed
 from saidwhen.store.conditions import catalog_terms
+from saidwhen.store.paging import piece_pages
 from saidwhen.store.protocol import Finding
 from saidwhen.store.sqlite.layout import CATALOG_TABLES, PASSAGE_TABLES, documents
 from saidwhen.store.sqlite.snapshot import SqliteSnapshot
@@ -24,38 +25,56 @@ _STRAYS = {
 }
 
 
+class _Derived:
+    """What follows from the pieces so far. `tallies` and `catalog_terms` are the checksums of those tables' rows."""
+
+    def __init__(self) -> None:
+        self.terms: dict[str, Counter[str]] = {"word": Counter(), "phone": Counter()}
+        self.totals: list[Total] = []
+        self.recordings: dict[str, int] = {}
+        self.tallies = self.catalog_terms = 0
+
+    def add_entries(self, pieces: list[Piece]) -> None:
+        """Take in all the pieces of some recordings."""
+        self.totals = changed_totals(self.totals, pieces)
+        self.recordings = summed(self.recordings, recording_counts(pieces))
+        self.catalog_terms += _checksum(
+            (term, each.id, each.passages) for each in pieces for term in catalog_terms(each)
+        )
+
+    def add_passages(self, piece: Piece, passages: list[Passage]) -> None:
+        for document in documents(passages):
+            self.terms[piece.unit].update(filter(None, document.split(" ")))
+        for speaker, sums in counts_of(passages).tallies.items() if piece.unit == "word" else ():
+            self.tallies += _checksum((word, piece.id, speaker, amount) for word, amount in sums.items())
+
+
 def examine(tables: Tables, snapshot: SqliteSnapshot) -> list[Finding]:
     """Return what is wrong, by working everything out again from the passages."""
     faults = [fault for (fault,) in tables.execute("PRAGMA quick_check(5)") if fault != "ok"]
     findings = [Finding("damage", snapshot.location, " ".join(fault.split())) for fault in faults]
-    pieces = snapshot.pieces()
-    terms: dict[str, Counter[str]] = {"word": Counter(), "phone": Counter()}
-    sums = {}
-    for piece in pieces:
-        passages = _passages(snapshot, piece)
-        if passages is None:
-            problem = f"passages are missing or unreadable; repair removes them, so load {piece.source} again"
-            findings.append(Finding("damage", piece.recording, problem))
-            continue
-        for document in documents(passages):
-            terms[piece.unit].update(filter(None, document.split(" ")))
-        if piece.unit == "word" and (by_speaker := counts_of(passages).tallies.values()):
-            sums[piece.id] = sum(map(len, by_speaker)), sum(sum(tallies.values()) for tallies in by_speaker)
+    wanted = _Derived()
+    for pieces in piece_pages(snapshot):
+        wanted.add_entries(pieces)
+        for piece in pieces:
+            if (passages := _passages(snapshot, piece)) is None:
+                problem = f"passages are missing or unreadable; repair removes them, so load {piece.source} again"
+                findings.append(Finding("damage", piece.recording, problem))
+            else:
+                wanted.add_passages(piece, passages)
 
-    for unit, wanted in terms.items():
-        if _indexed_terms(tables, unit) != wanted:
+    for unit, terms in wanted.terms.items():
+        if _indexed_terms(tables, unit) != terms:
             findings.append(Finding("damage", f"the {unit} index", "it does not match the passages"))
-    stored = tables.execute("SELECT piece, count(*), sum(expected) FROM {}tallies GROUP BY piece")
-    if {piece: (rows, total) for piece, rows, total in stored} != sums:
+    if _checksum(tables.execute("SELECT word, piece, speaker, expected FROM {}tallies")) != wanted.tallies:
         findings.append(Finding("damage", "the word counts", "they do not match the passages"))
-    if changed_totals([], pieces) != snapshot.totals:
+    if wanted.totals != snapshot.totals:
         findings.append(Finding("damage", "the totals", "they do not match the catalog"))
     if snapshot.format_version > 1:
-        wanted_terms = sorted((term, piece.id, piece.passages) for piece in pieces for term in catalog_terms(piece))
-        stored_terms = tables.execute("SELECT * FROM {}terms ORDER BY term, piece").fetchall()
-        if (wanted_terms, recording_counts(pieces)) != (stored_terms, snapshot.recording_counts):
+        stored_terms = _checksum(tables.execute("SELECT term, piece, passages FROM {}terms"))
+        if (wanted.catalog_terms, wanted.recordings) != (stored_terms, snapshot.recording_counts):
             findings.append(Finding("damage", "the catalog", "its terms or its counts do not match its entries"))
-        findings += word_list_findings(snapshot, pieces)
+        findings += word_list_findings(snapshot, piece_pages(snapshot))
     for name in snapshot.models.keys() - _whole_models(tables, snapshot).keys():
         findings.append(
             Finding("damage", f"the model {name}", "it is unreadable; repair removes it, so train it again")
@@ -91,8 +110,13 @@ def rebuild_catalog(tables: Tables, snapshot: SqliteSnapshot) -> None:
     tables.drop(CATALOG_TABLES)
     tables.create(CATALOG_TABLES)
     tables.put_pieces(pieces)
-    words = tables.put_word_list(counted_word_list(snapshot, pieces).to_bytes())
+    words = tables.put_word_list(counted_word_list(snapshot, [pieces]).to_bytes())
     tables.summarise(changed_totals([], pieces), recording_counts(pieces), [words])
+
+
+def _checksum(rows: Iterable[tuple[object, ...]]) -> int:
+    """Return a sum by which rows are compared within one process, in any order and without holding them."""
+    return sum(map(hash, rows))
 
 
 def _passages(snapshot: SqliteSnapshot, piece: Piece) -> list[Passage] | None:

@@ -24,6 +24,12 @@ DAMAGE = {
         WITHOUT_ONE,
     ),
     "a count is lost": ("DELETE FROM c1_tallies WHERE word = 'red'", ("words", {"unit": "red"}, None), "match", WHOLE),
+    "a count is changed": (
+        "UPDATE c1_tallies SET expected = 5 WHERE word = 'red'",
+        ("words", {"unit": "red"}, {"tally": 5}),
+        "match",
+        WHOLE,
+    ),
     "terms are lost": (
         "INSERT INTO c1_word (c1_word) VALUES ('delete-all')",
         ("passages", {"id": 3}, {"units": ""}),

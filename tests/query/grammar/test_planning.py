@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from saidwhen import QueryError
 from saidwhen.ingest import passages
-from saidwhen.query import filters, focus
+from saidwhen.query import exact, filters, focus
 from saidwhen.query.cancellation import CancelledError, cancellable
 from saidwhen.query.corrected_methods import Corrected
 from saidwhen.query.features.view import POOLED
@@ -24,6 +24,7 @@ from saidwhen.query.grammar.planning import each_phrases_matches
 from saidwhen.query.grammar.syntax import parse, phrases_in
 from saidwhen.query.methods import method_named
 from saidwhen.query.phrase import Match, plain_phrase
+from saidwhen.store import paging
 
 WORDS = {"the": 30, "and": 20, "revenue": 15, "margin": 3, "permafrost": 0, "ebitda": 0}
 
@@ -42,7 +43,7 @@ def calls(index, monkeypatch):
         index.load_words(f"call{number}", words)
     monkeypatch.setattr(focus, "OCCURRENCES_AT_ONCE", 200)
     monkeypatch.setattr(planning, "_SPARE_MATCHES", 0)
-    for module in filters, recordings:
+    for module in filters, paging, recordings:
         monkeypatch.setattr(module, "RECORDINGS_A_PAGE", 5)
     return index
 
@@ -124,6 +125,24 @@ def test_a_common_word_is_read_only_where_the_rare_one_needs_it(calls):
     holding = {hit.recording for hit in rare}
     assert passages_read(calls, "permafrost AND the", 1) < passages_read(calls, "permafrost AND the", 0)
     assert passages_read(calls, "permafrost AND the", 0) <= 12 * len(holding) < everywhere
+
+
+@pytest.mark.parametrize(("size", "stops"), [(60, True), (150, False)])
+def test_a_pool_is_the_best_matches_and_is_read_no_further_than_fills_it(calls, monkeypatch, size, stops):
+    monkeypatch.setattr(exact, "_PASSAGES_BEFORE_STOPPING", 4)
+    phrase = plain_phrase("the", ["en"])
+
+    def work(context):
+        piece, *_ = context.snapshot.pieces("recording", ["call11"])
+        [found] = exact.on_any_path(context.focused(focus.Focus((piece,))), [phrase], None, pooled=size)
+        [pool] = exact.on_any_path(context, [phrase], size)
+        [everything] = exact.on_any_path(context, [phrase], None)
+        assert list(map(Match.order, found[:size])) == sorted(map(Match.order, everything))[:size]
+        _, in_focus, unfocused, _ = (int(step.split("narrowed to ")[1].split()[0]) for step in context.plan)
+        assert len(pool) >= size
+        return in_focus < unfocused
+
+    assert calls._read(work, explain=True) == stops
 
 
 def test_a_step_leaves_out_the_recordings_that_cannot_reach_the_best_hits_so_far(calls):
