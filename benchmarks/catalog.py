@@ -1,8 +1,8 @@
 """Many short recordings with metadata, on both stores: `python -m benchmarks.catalog [--recordings N]`.
 
 Each recording is twenty words of the `strong` transcript of `calls`. Every operation is timed on an index that has just
-been opened, as a command does it, so no filter is answered from a cache. The collection is timed at a tenth of its size
-and at its full size. Times are CPU time in a file, and time on the clock in a cluster.
+been opened, as a command does it, so no filter is answered from a cache. An operation runs with and without its filters
+by turns. One more file is then loaded into the collection and into a small one, also by turns.
 """
 
 import argparse
@@ -10,20 +10,36 @@ import csv
 import datetime
 import gzip
 import itertools
-import statistics
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
+
 import saidwhen
+from benchmarks.clocks import clock_of
 from benchmarks.common import CALLS, need_corpora, print_table
 from benchmarks.processes import cluster
 
+Where = list[str] | None
+Operation = Callable[[saidwhen.Index, str, Where], object]
+
+OPERATIONS: dict[str, Operation] = {
+    "search": lambda index, query, where: index.search(query, where=where),
+    "search --method lattice": lambda index, query, where: index.search(query, method="lattice", where=where),
+    "rank": lambda index, query, where: index.rank(query, where=where),
+    "list -n 20": lambda index, query, where: index.list(limit=20, where=where),
+    "count": lambda index, query, where: index.count(query, where=where),
+    "count --by agent": lambda index, query, where: index.count(query, by="agent", where=where),
+}
 QUERIES = ("guidance", "gross margin", "pandemic", "supply chain", "dividend")
 FILTERS = (["agent=agent7"], ["date>=2024-07-01"], ["queue!=sales"], ["queue=billing", "date>=2024-03", "rating>3"])
 
+_SMALL_CATALOG = 1000
+_REPEATS = 3
+#: The parts of the word list are merged once in this many loads, so their mean includes that.
+_LOADS = 17
 _WORDS_EACH = 20
 _RECORDINGS_A_FILE = 1000
 _QUEUES = ("sales", "billing", "support", "returns")
@@ -56,65 +72,60 @@ def write_recordings(folder: Path, numbers: range, words: Iterator[tuple[str, st
     return table
 
 
-class Trial:
-    """One store, which grows."""
+class Collection:
+    """A collection that grows. Its files are written into a new folder."""
 
-    def __init__(self, store: str, folder: Path) -> None:
-        self._store, self._folder = store, folder
+    def __init__(self, store: str, name: str, folder: Path) -> None:
+        self.clock = clock_of(store)
+        self.size = 0
+        self._store, self._name, self._folder = store, name, folder / name
         self._words = spoken_words()
-        self._size = 0
-        self._clock = time.perf_counter if "://" in store else time.process_time
+        self._folder.mkdir()
+
+    def opened(self) -> saidwhen.Index:
+        return saidwhen.Index(self._store, self._name, derived_phones=False)  # No filter reads the phones.
 
     def add(self, count: int) -> float:
         """Load so many more recordings, and return the seconds that the load took."""
-        folder, numbers = self._folder / f"from{self._size}", range(self._size, self._size + count)
-        table, self._size = write_recordings(folder, numbers, self._words), numbers.stop
-        began = self._clock()
-        with saidwhen.Index(self._store, "catalog-benchmark", derived_phones=False) as index:  # No filter reads them.
+        folder, numbers = self._folder / f"from{self.size}", range(self.size, self.size + count)
+        table, self.size = write_recordings(folder, numbers, self._words), numbers.stop
+        began = self.clock.now()
+        with self.opened() as index:
             for error in index.load(folder, meta_file=table).refused:
                 raise error
-        return self._clock() - began
+        return self.clock.now() - began
 
-    def seconds(self, operation: Callable[[saidwhen.Index, str], object]) -> float:
-        """Return an operation's mean time over the queries, taking the quickest of a few runs for each."""
+    def seconds(self, operation: Operation, filters: Sequence[Where]) -> list[float]:
+        """Return an operation's mean time over the queries with each filter, taking the quickest of a few runs."""
 
-        def once(query: str) -> float:
-            with saidwhen.Index(self._store, "catalog-benchmark") as index:
-                began = self._clock()
-                operation(index, query)
-                return self._clock() - began
+        def once(query: str, where: Where) -> float:
+            with self.opened() as index:
+                return self.clock.seconds(lambda: operation(index, query, where))
 
-        return statistics.mean(min(once(query) for _ in range(2)) for query in QUERIES)
+        runs = [[[once(query, where) for where in filters] for _ in range(_REPEATS)] for query in QUERIES]
+        return np.min(runs, axis=1).mean(axis=0).tolist()
 
-    def measures(self) -> dict[str, tuple[float, float | None]]:
-        """Return the seconds of each operation and, for one with a filter, those of the same without."""
-        operations = {
-            "search": lambda index, query, where: index.search(query, where=where),
-            "search --method lattice": lambda index, query, where: index.search(query, method="lattice", where=where),
-            "rank": lambda index, query, where: index.rank(query, where=where),
-            "list -n 20": lambda index, query, where: index.list(limit=20, where=where),
-            "count": lambda index, query, where: index.count(query, where=where),
-            "count --by agent": lambda index, query, where: index.count(query, by="agent", where=where),
-        }
-        found: dict[str, tuple[float, float | None]] = {}
-        for name, run in operations.items():
-            found[name] = (plain := self.seconds(lambda *asked, run=run: run(*asked, None))), None
-            for where in FILTERS if name.startswith("search") else FILTERS[1:2]:
-                filtered = self.seconds(lambda *asked, run=run, where=where: run(*asked, where))
-                found[f"{name}, {' '.join(where)}"] = filtered, plain
-        return found | {"load one more file": (statistics.median(self.add(1) for _ in range(5)), None)}
-
-    def table(self, title: str, recordings: int) -> None:
-        self.add(recordings // 10)
-        small = self.measures()
-        self.add(recordings - self._size)
-        rows = [
-            [name, round(1000 * small[name][0]), round(1000 * taken), f"{taken / plain:.2f}" if plain else ""]
-            for name, (taken, plain) in self.measures().items()
-        ]
-        print_table([title, f"{recordings // 10:,} recordings, ms", f"{recordings:,}, ms", "over no filter"], rows)
-        with saidwhen.Index(self._store, "catalog-benchmark") as index:
+    def drop(self) -> None:
+        with self.opened() as index:
             index.drop()
+
+
+def print_filters(collection: Collection, names: Iterable[str] = OPERATIONS) -> None:
+    rows = []
+    for name in names:
+        seconds = collection.seconds(OPERATIONS[name], [None, *FILTERS])
+        rows.append([name, f"{1000 * seconds[0]:.1f}", *(f"{each / seconds[0]:.2f}" for each in seconds[1:])])
+    print_table([f"{collection.size:,} recordings", "no filter, ms", *map(" ".join, FILTERS)], rows)
+
+
+def print_growth(small: Collection, large: Collection) -> None:
+    header = ["load one more file", f"{small.size:,} recordings, ms", f"{large.size:,}, ms", "ratio"]
+    seconds = [[small.add(1), large.add(1)] for _ in range(_LOADS)]
+    averages = {"median": np.median(seconds, axis=0), "mean": np.mean(seconds, axis=0)}
+    rows = [
+        [name, f"{1000 * few:.1f}", f"{1000 * many:.1f}", f"{many / few:.2f}"] for name, (few, many) in averages.items()
+    ]
+    print_table(header, rows)
 
 
 def main() -> None:
@@ -128,7 +139,14 @@ def main() -> None:
             folder, location = Path(stack.enter_context(tempfile.TemporaryDirectory())), store
             if not arguments.store:
                 location = str(folder / "catalog.db") if store == "a file" else stack.enter_context(cluster())
-            Trial(location, folder).table("Elasticsearch" if "://" in location else "a file", arguments.recordings)
+            large = Collection(location, "catalog-benchmark", folder)
+            small = Collection(location if "://" in location else str(folder / "small.db"), "catalog-baseline", folder)
+            for collection, size in (small, _SMALL_CATALOG), (large, arguments.recordings):
+                stack.callback(collection.drop)
+                collection.add(size)
+            print(f"{'Elasticsearch' if '://' in location else 'A file'}, by {large.clock.name}:\n")
+            print_filters(large)
+            print_growth(small, large)
 
 
 if __name__ == "__main__":
