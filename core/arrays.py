@@ -1,4 +1,4 @@
-"""Names for the array types and units that signatures use, and the arithmetic of runs that are laid end to end."""
+"""Names for the array types and units that signatures use, look-ups, and the arithmetic of runs laid end to end."""
 
 from typing import Any
 
@@ -10,6 +10,18 @@ Milliseconds = int
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
+
+
+def sorted_rows(table: Ints, keys: Ints) -> Ints:
+    """Return the first row of a sorted table that is not below each key, or else the last row.
+
+    >>> sorted_rows(np.array([2, 4, 6]), np.array([[9, 4], [1, 5]])).tolist()
+    [[2, 1], [0, 2]]
+    """
+    flat = keys.ravel()
+    order, rows = flat.argsort(), np.empty(len(flat), np.intp)  # In a large table, keys in order are found sooner.
+    rows[order] = table[:-1].searchsorted(flat.take(order))
+    return rows.reshape(keys.shape)
 
 
 def offsets(sizes: Ints) -> Ints:

@@ -16,8 +16,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from saidwhen.core.arrays import Floats, Ints, offsets, spans
+from saidwhen.core.arrays import Floats, Ints, offsets
 from saidwhen.core.passage import SILENCE, Arcs, Graph, Occurrences, Passage, Path, States
 
 _PATH_HEADER = struct.Struct("<8i")
@@ -27,6 +28,7 @@ _LOG_STEPS = 1024.0
 #: The level, method, window and memory level for a path. It has about 3 kB, so zlib's usual settings take over twice
 #: as long, mostly to clear their tables, and save under 2%.
 _PATH_COMPRESSION = 3, zlib.DEFLATED, 12, 5
+_NO_TABLE = np.empty((4, 5, 0), np.uint8)
 _STRINGS = ("unit", "written", "sounds", "speaker")
 
 
@@ -60,13 +62,14 @@ class _LazyPath(Path):
 
     def __getattr__(self, name: str) -> Any:
         if name in _STRINGS:
-            setattr(self, name, column := _split(self._text(_STRINGS.index(name))))
+            at = _STRINGS.index(name)
+            setattr(self, name, column := _split(self.data[self.edges[at] : self.edges[at + 1]]))
             return column
         if name not in PathNumbers._fields:
             raise AttributeError(name)
-        (steps, length, millionths, self.flags, self.repeats), _ = _columns(self.data, _PATH_HEADER.size, 5, self.size)
-        self.start = steps.cumsum()
-        self.end, self.confidence = self.start + length, millionths / _MILLION
+        table = _interleaved(self.planes())
+        self.start, self.flags, self.repeats = table[0].cumsum(), table[3], table[4]
+        self.end, self.confidence = self.start + table[1], table[2] / _MILLION
         return getattr(self, name)
 
     def __len__(self) -> int:
@@ -79,13 +82,13 @@ class _LazyPath(Path):
         return self._decoded().extended(later)
 
     def spoken(self) -> str:
-        return self._text(_STRINGS.index("sounds")).decode()
+        return self.data[self.edges[2] : self.edges[3]].decode()
 
     def all_written(self) -> str:
-        return self._text(_STRINGS.index("written")).decode()
+        return self.data[self.edges[1] : self.edges[2]].decode()
 
-    def _text(self, number: int) -> bytes:
-        return self.data[self.edges[number] : self.edges[number + 1]]
+    def planes(self) -> NDArray[np.uint8]:
+        return np.ndarray((4, 5, self.size), np.uint8, self.data, _PATH_HEADER.size)
 
     def _decoded(self) -> Path:
         return Path(*[getattr(self, name) for name in Path.__match_args__])
@@ -93,19 +96,13 @@ class _LazyPath(Path):
 
 def numbers_of(paths: Sequence[Path]) -> PathNumbers:
     """Return the numbers of some paths, none of them empty, laid end to end. Stored paths are decoded together."""
-    sizes = np.array([len(path) for path in paths], np.intp)
     tables = [
-        path.data[_PATH_HEADER.size : path.edges[0]] if isinstance(path, _LazyPath) else _path_table(path)
+        path.planes() if isinstance(path, _LazyPath) else np.frombuffer(_path_table(path), np.uint8).reshape(4, 5, -1)
         for path in paths
     ]
-    # Each quarter of a table holds one byte of each of its numbers.
-    widths = (5 * sizes).tolist()
-    planes = [table[byte * width : (byte + 1) * width] for byte in range(4) for table, width in zip(tables, widths)]
-    [values], _ = _columns(b"".join(planes), 0, 1, sum(widths))
-    firsts, strides = offsets(sizes), np.repeat(sizes, sizes)
-    at = spans(5 * firsts, sizes)
-    steps, length, millionths, flags, repeats = (values.take(at + column * strides) for column in range(5))
-    start = steps.cumsum()
+    sizes = np.array([table.shape[2] for table in tables], np.intp)
+    steps, length, millionths, flags, repeats = _interleaved(np.concatenate([_NO_TABLE, *tables], axis=2))
+    start, firsts = steps.cumsum(), offsets(sizes)
     start -= np.repeat(start[firsts] - steps[firsts], sizes)
     return PathNumbers(start, start + length, millionths / _MILLION, flags, repeats)
 
@@ -202,8 +199,11 @@ def _table(columns: Sequence[Ints | Floats]) -> bytes:
 
 
 def _columns(data: bytes, offset: int, columns: int, rows: int) -> tuple[Ints, int]:
-    size = 4 * columns * rows
-    planes = np.frombuffer(data, np.uint8, size, offset).reshape(4, -1)
-    values = np.empty((columns * rows, 4), np.uint8)
-    values[:, 0], values[:, 1], values[:, 2], values[:, 3] = planes
-    return values.view("<i4").reshape(columns, rows), offset + size
+    return _interleaved(np.ndarray((4, columns, rows), np.uint8, data, offset)), offset + 4 * columns * rows
+
+
+def _interleaved(planes: NDArray[np.uint8]) -> Ints:
+    """Return the table whose numbers have their four bytes in four planes."""
+    values = np.empty((*planes.shape[1:], 4), np.uint8)
+    values[..., 0], values[..., 1], values[..., 2], values[..., 3] = planes[0], planes[1], planes[2], planes[3]
+    return values.view("<i4")[..., 0]

@@ -14,6 +14,7 @@ ARPABET = (
     *("P", "R", "S", "SH", "T", "TH", "V", "W", "Y", "Z", "ZH"),
 )
 CODES = "A@0123E45I6O78U" "BCDQFGHJKLMN9" "PRSXT#VWYZ%"  # fmt: skip
+VOWELS = CODES[:15]
 
 _CODE = dict(zip(ARPABET, CODES, strict=True))
 _PHONE = dict(zip(CODES, ARPABET, strict=True))

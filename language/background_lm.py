@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from saidwhen.core.array_files import ArrayFile
-from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.arrays import Floats, Ints, sorted_rows
 from saidwhen.core.records import record
 
 DATA = Path(__file__).parent / "data"
@@ -41,9 +41,9 @@ class BackgroundModel:
     def lift(self, first: Ints, second: Ints) -> Floats:
         """Return `ln P(second | first) / P(second)` for pairs of word numbers."""
         keys = (first * 65536 + second).astype(self.pairs.dtype)
-        order, rows = keys.argsort(), np.empty(len(keys), np.intp)  # Keys in order are found much more quickly.
-        rows[order] = np.minimum(self.pairs.searchsorted(keys[order]), len(self.pairs) - 1)
-        return np.where(self.pairs[rows] == keys, self.lifts[rows] * STEP, self.backoffs[first] * (second > 0))
+        rows = sorted_rows(self.pairs, keys)
+        listed = self.pairs.take(rows) == keys
+        return np.where(listed, self.lifts.take(rows) * STEP, self.backoffs.take(first) * (second > 0))
 
 
 @cache

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saidwhen.core.array_files import ArrayFile
-from saidwhen.core.arrays import Bools, Floats, Ints
+from saidwhen.core.arrays import Bools, Floats, Ints, sorted_rows
 from saidwhen.language.background_lm import DATA, STEP
 
 FILE = DATA / "english-conversation.npz"
@@ -42,11 +42,14 @@ class ConversationModel(NamedTuple):
         """Return the lift, in nats, of each class but the first in some rows, given up to two classes before it."""
         before, word = rows[:, :-1], rows[:, 1:]
         bigram, listed = _found(self.bigrams, before, word)
-        lifts = np.where(listed, self.bigram_lifts[bigram], self.unigram_backoffs[before]).astype(np.int16)
-        context, has_context = bigram[:, :-1], listed[:, :-1]
-        trigram, has_trigram = _found(self.trigrams, context * has_context, word[:, 1:])
-        longer = np.where(has_trigram, self.trigram_lifts[trigram], self.bigram_backoffs[context] + lifts[:, 1:])
-        lifts[:, 1:] = np.where(has_context, longer, lifts[:, 1:])
+        lifts = np.where(listed, self.bigram_lifts.take(bigram), self.unigram_backoffs.take(before)).astype(np.int16)
+        # These number the cells that follow a listed bigram in their row.
+        listed[:, -1] = False
+        cells = np.flatnonzero(listed) + 1
+        context = bigram.take(cells - 1)
+        trigram, has_trigram = _found(self.trigrams, context, word.take(cells))
+        backed_off = self.bigram_backoffs.take(context) + lifts.take(cells)
+        lifts.put(cells, np.where(has_trigram, self.trigram_lifts.take(trigram), backed_off))
         return lifts * STEP * (word != NO_WORD)
 
 
@@ -63,5 +66,5 @@ def english_conversation() -> ConversationModel:
 
 def _found(table: Ints, contexts: Ints, classes: Ints) -> tuple[Ints, Bools]:
     keys = keys_of(contexts, classes)
-    rows = np.minimum(table.searchsorted(keys), len(table) - 1)
-    return rows, table[rows] == keys
+    rows = sorted_rows(table, keys)
+    return rows, table.take(rows) == keys

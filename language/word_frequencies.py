@@ -41,7 +41,7 @@ def log_probabilities(words: Sequence[str], language: str) -> Floats | None:
 def looked_up(table: Ints, words: Sequence[str], unlisted: float) -> Floats:
     """Return the logs that a `packed_table` holds for some words."""
     hashes = _hashes(words)
-    entries = table[np.minimum(table.searchsorted(hashes), len(table) - 1)]
+    entries = table.take(table.searchsorted(hashes), mode="clip")
     levels = entries & _LEVEL_MASK
     return np.where(entries - levels == hashes, levels * -_STEP, unlisted)
 

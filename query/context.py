@@ -79,7 +79,10 @@ class Context:
         check_cancelled()
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Return something that is made once for the whole search, whatever the focus."""
+        """Return something that is made once for the whole search, whatever the focus.
+
+        It should not refer to the context: that cycle would leave all the search's passages to the garbage collector.
+        """
         if key not in self._cache:
             self._cache[key] = make()
         return self._cache[key]

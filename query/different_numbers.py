@@ -59,7 +59,7 @@ def is_different_number(phrase: Phrase, heard: Sequence[str], written: Sequence[
 
 def has_different_number(phrase: Phrase, path: Path, low: int, high: int, language: str) -> bool:
     """Return `is_different_number` for the rows of a best path from `low` up to `high`, widened to whole tokens."""
-    if not (has_digits(phrase.text) or has_digits(path.all_written())):
+    if not (has_digits(phrase.text) or has_digits("".join(path.written[low:high]))):
         return False
     while low > 0 and path.flags[low] & CONTINUES:
         low -= 1

@@ -119,19 +119,19 @@ def path_matches(passage: Passage, reading: Reading, longest_pause: Milliseconds
     rows = [low for low in rows_of(units, reading[0]) if units[low : low + size] == wanted]
     if not rows:
         return []
-    start, end, flags, confidence = (column.tolist() for column in (path.start, path.end, path.flags, path.confidence))
+    start, end, flags, confidence = path.start.item, path.end.item, path.flags.item, path.confidence.item
     matches = []
     for low in rows:
-        if not passage.begin <= start[low] < passage.until:
+        if not passage.begin <= start(low) < passage.until:
             continue
-        high, score = low + size, confidence[low]
+        high, score = low + size, confidence(low)
         for at in range(low + 1, high):
-            if start[at] - end[at - 1] > longest_pause + ESTIMATE_SLACK * (flags[at - 1] & ESTIMATED):
+            if start(at) - end(at - 1) > longest_pause + ESTIMATE_SLACK * (flags(at - 1) & ESTIMATED):
                 break
-            score *= 1.0 if flags[at] & CONTINUES else confidence[at]
+            score *= 1.0 if flags(at) & CONTINUES else confidence(at)
         else:
             speaker = path.speaker[low]
-            matches.append(Match(passage, start[low], end[high - 1], score, "exact", (), speaker, (low, high)))
+            matches.append(Match(passage, start(low), end(high - 1), score, "exact", (), speaker, (low, high)))
     return matches
 
 

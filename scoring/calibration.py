@@ -105,7 +105,8 @@ class ConfidenceModel:
         if self.trees is None:
             return self.list_aware.logits(inputs)
         rescored, rows = logits.copy(), logits >= LEAST_RESCORED
-        rescored[rows] = self.list_aware.logits(inputs[rows]) + self.tree_logits(inputs[rows])
+        standard = self.list_aware.standardised(inputs[rows])
+        rescored[rows] = self.list_aware.logits_of_standardised(standard) + self.trees.logits(standard)
         return rescored
 
 

@@ -44,10 +44,10 @@ class FeatureGroup:
     def columns(self, wanted: Collection[str] | None = None) -> dict[str, Column]:
         """Return all the group's features, or those that are wanted. None are returned if none are known."""
         names = [name for name in self.names if wanted is None or name in wanted]
-        if not names or not np.any(known := self.known()):
+        if not names or not np.count_nonzero(known := np.asarray(self.known())):
             return {}
         columns = {name: getattr(self, name)() for name in names}
-        if np.all(known):
+        if np.count_nonzero(known) == known.size:
             return columns
         return {name: np.where(known, column, np.nan) for name, column in columns.items()}
 

@@ -29,7 +29,11 @@ class MLP:
 
     def logits(self, inputs: Floats) -> Floats:
         """Return the log-odds of each row."""
-        return activations(self.parameters, self.standardised(inputs))[-1][:, 0]
+        return self.logits_of_standardised(self.standardised(inputs))
+
+    def logits_of_standardised(self, standard: Floats) -> Floats:
+        """Return the log-odds of some rows that `standardised` gave."""
+        return activations(self.parameters, standard)[-1][:, 0]
 
     def standardised(self, inputs: Floats) -> Floats:
         """Return some rows as the first layer takes them."""

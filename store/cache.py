@@ -40,6 +40,11 @@ class Cache:
 
 
 def _size(value: object) -> int:
+    if value is None or isinstance(value, str):
+        return _ENTRY_BYTES
+    if hasattr(value, "nbytes"):
+        return _ENTRY_BYTES + value.nbytes
     # To ask a `Selected` for its length would list it.
-    items = len(value) if isinstance(value, Sized) and not isinstance(value, str | Selected) else 0
-    return _ENTRY_BYTES + getattr(value, "nbytes", _ITEM_BYTES * items)
+    return _ENTRY_BYTES + _ITEM_BYTES * (
+        len(value) if isinstance(value, Sized) and not isinstance(value, Selected) else 0
+    )

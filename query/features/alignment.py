@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats, Ints
-from saidwhen.core.phone_string import CODES
+from saidwhen.core.phone_string import VOWELS
 from saidwhen.language.confusion_matrix import ConfusionMatrix
 from saidwhen.query.features.view import CandidateFeatures, CandidateView
 from saidwhen.query.phonetic.candidates import BEYOND
@@ -16,7 +16,7 @@ from saidwhen.query.phonetic.edit_distance import DELETED, SPLIT_NATS, forward_l
 from saidwhen.query.phonetic.pronunciations import PRONUNCIATION_PRIOR, Pronunciation
 from saidwhen.scoring.features import Column, feature
 
-_VOWELS = frozenset(CODES[:15] + "aeiouy")
+_VOWELS = frozenset(VOWELS + "aeiouy")
 #: The forward score sums over this many pronunciations, and over this many phones on either side of a match.
 _FORWARD_PRONUNCIATIONS = 4
 _FORWARD_MARGIN = 2
@@ -208,10 +208,7 @@ class PhoneAlignment(CandidateFeatures):
 
 def by_query_phone(view: CandidateView, rows: Sequence[Ints]) -> Ints:
     """Return a row for each candidate from a row for each pronunciation, with -1 beyond the last phone."""
-    table = np.full((len(rows), view.candidates.cells.shape[1]), -1)
-    for row, values in zip(table, rows):
-        row[: len(values)] = values
-    return table[view.candidates.pronunciation]
+    return view.padded_by_pronunciation(rows, view.candidates.cells.shape[1], -1)
 
 
 def forward_llr_of_any(

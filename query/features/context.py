@@ -11,7 +11,7 @@ from saidwhen.language.background_lm import english_words
 from saidwhen.language.capitals import capital_log_odds
 from saidwhen.language.conversation_lm import NAME, NO_WORD, UNLISTED, english_conversation
 from saidwhen.query.features.frequency import DifferingWords, Words
-from saidwhen.query.features.view import CandidateFeatures
+from saidwhen.query.features.view import EnglishFeatures
 from saidwhen.scoring.features import Column, feature
 
 #: A trigram reaches so many words to either side.
@@ -20,13 +20,7 @@ _REACH = 2
 _NO_CAPITAL = -5.0
 
 
-class _EnglishFeatures(CandidateFeatures):
-    def known(self) -> bool:
-        """There are models of English only."""
-        return self.view.in_words and self.view.language == "en"
-
-
-class Names(_EnglishFeatures):
+class Names(EnglishFeatures):
     """A name is misheard more readily than an ordinary word, and as other things.
 
     Each feature is the log-odds that a word is written with a capital in English at large.
@@ -66,7 +60,7 @@ class Names(_EnglishFeatures):
         return np.where([bool(word) for word in distinct], log_odds, _NO_CAPITAL)[numbers]
 
 
-class Sentence(_EnglishFeatures):
+class Sentence(EnglishFeatures):
     """A fit is a sum of the logs of how much likelier some words are after the two before them than at large."""
 
     title = "the sentence"
@@ -154,21 +148,34 @@ class Sentence(_EnglishFeatures):
     def _after(self) -> Ints:
         return self._classes_at(self.candidates.last[:, None] + 1 + np.arange(_REACH))
 
-    @cached_property
+    @property
     def _query(self) -> Floats:
-        readings = [each.reading for each in self.view.pronunciations]
-        table = np.full((len(readings), max(map(len, readings))), NO_WORD)
-        for row, reading in zip(table, readings):
-            row[: len(reading)] = english_conversation().classes[english_words().numbers(reading)]
-        return self._fits(table[self.candidates.pronunciation])
+        return self._fits[:, 0]
 
-    @cached_property
+    @property
     def _hypothesis(self) -> Floats:
-        return self._fits(np.where(self.view.real, self._classes_at(self.view.rows), NO_WORD))
+        return self._fits[:, 1]
+
+    @property
+    def _name(self) -> Floats:
+        return self._fits[:, 2]
 
     @cached_property
-    def _name(self) -> Floats:
-        return self._fits(np.full((len(self.candidates), 1), NAME))
+    def _fits(self) -> Floats:
+        """The fits of the first word, the others and what follows, for the query, the hypothesis and a name in turn."""
+        view, model = self.view, english_conversation()
+        queries = [model.classes[english_words().numbers(each.reading)] for each in view.pronunciations]
+        width = max(view.rows.shape[1], *map(len, queries))
+        sentences = np.full((3, len(self.candidates), width + 2 * _REACH), NO_WORD)
+        sentences[:, :, :_REACH], classes = self._before, sentences[:, :, _REACH:-_REACH]
+        classes[0] = view.padded_by_pronunciation(queries, width, NO_WORD)
+        classes[1, :, : view.rows.shape[1]] = np.where(view.real, self._classes_at(view.rows), NO_WORD)
+        classes[2, :, 0] = NAME
+        following = (classes != NO_WORD).sum(axis=2, keepdims=True) + np.arange(_REACH)
+        np.put_along_axis(sentences, _REACH + following, self._after[None], axis=2)
+        lifts = model.lifts(sentences.reshape(-1, sentences.shape[2]))[:, _REACH - 1 :].reshape(*classes.shape[:2], -1)
+        first, after = lifts[:, :, 0], np.take_along_axis(lifts, following, axis=2).sum(axis=2)
+        return np.array([first, lifts.sum(axis=2) - first - after, after])
 
     def _words_at(self, rows: Ints) -> tuple[Ints, Bools]:
         """Return the background model's numbers for some rows for each candidate, and which are in its passage."""
@@ -179,12 +186,3 @@ class Sentence(_EnglishFeatures):
     def _classes_at(self, rows: Ints) -> Ints:
         numbers, present = self._words_at(rows)
         return np.where(present, english_conversation().classes[numbers], NO_WORD)
-
-    def _fits(self, classes: Ints) -> Floats:
-        """Put some classes in each candidate's place, and return the fits of the first, the others and what follows."""
-        sentences = np.hstack([self._before, classes, np.full_like(self._after, NO_WORD)])
-        following = _REACH + (classes != NO_WORD).sum(axis=1)[:, None] + np.arange(_REACH)
-        np.put_along_axis(sentences, following, self._after, axis=1)
-        lifts = english_conversation().lifts(sentences)[:, _REACH - 1 :]
-        after = np.take_along_axis(lifts, following - _REACH, axis=1).sum(axis=1)
-        return np.array([lifts[:, 0], lifts.sum(axis=1) - lifts[:, 0] - after, after])

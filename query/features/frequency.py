@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -25,51 +26,44 @@ class Words:
     """Some words for each spelling, such as its substitutes, with their log probabilities in the language."""
 
     def __init__(self, view: CandidateView, lists: Sequence[Reading]) -> None:
-        self._view = view
-        numbers = {"": 0}
-        width = max(max(map(len, lists)), 1)
-        rows = [
-            [numbers.setdefault(word, len(numbers)) for word in words] + [0] * (width - len(words)) for words in lists
-        ]
-        self._numbers: Ints = np.array(rows)
+        distinct: dict[Reading, int] = {}
+        self._list = np.array([distinct.setdefault(words, len(distinct)) for words in lists])[view.spelling]
+        numbers, sizes = {"": 0}, np.array(list(map(len, distinct)))
+        present = np.arange(max(sizes.max(), 1)) < sizes[:, None]
+        table = np.zeros(present.shape, np.intp)
+        table[present] = [numbers.setdefault(word, len(numbers)) for words in distinct for word in words]
         self._words = list(numbers)
         logs = log_probabilities(self._words, view.language)
-        # With no table for the language, a longer word is taken to be a rarer one.
-        self._logs = -np.array([float(len(word)) for word in self._words]) if logs is None else logs
-        self._logs[0] = _NO_WORD
-        self._rarest = self._numbers[np.arange(len(lists)), self._present(np.inf).argmin(axis=1)]
-
-    def lowest(self) -> Floats:
-        """Return, for each candidate, the log probability of the rarest word."""
-        return self._view.by_spelling(self._logs[self._rarest])
+        if logs is None:  # With no table for the language, a longer word is taken to be a rarer one.
+            logs = -np.array([float(len(word)) for word in self._words])
+        logs[0] = _NO_WORD
+        self._logs, self._present = logs[table], table > 0
+        self._rarest = table[np.arange(len(table)), np.where(self._present, self._logs, np.inf).argmin(axis=1)]
+        #: For each candidate, the log probability of the rarest word, and the sum of those of all the words.
+        self.lowest: Floats = logs[self._rarest][self._list]
+        self.total: Floats = np.where(self._present, self._logs, 0).sum(axis=1)[self._list]
 
     def highest(self) -> Floats:
         """Return, for each candidate, the log probability of the commonest word."""
-        return self._view.by_spelling(np.where(self._rarest > 0, self._present(-np.inf).max(axis=1), _NO_WORD))
-
-    def total(self) -> Floats:
-        """Return, for each candidate, the sum of the words' log probabilities."""
-        return self._view.by_spelling(self._present(0).sum(axis=1))
+        highest = np.where(self._present, self._logs, -np.inf).max(axis=1)
+        return np.where(self._rarest > 0, highest, _NO_WORD)[self._list]
 
     @cached_property
     def rarest(self) -> tuple[list[str], Ints]:
         """The distinct words that are the rarest of a spelling ("" for none), and each candidate's number in them."""
-        distinct, numbers = np.unique(self._rarest, return_inverse=True)
-        return [self._words[number] for number in distinct.tolist()], numbers[self._view.spelling]
-
-    def _present(self, otherwise: float) -> Floats:
-        return np.where(self._numbers > 0, self._logs[self._numbers], otherwise)
+        used = np.bincount(self._rarest) > 0
+        return list(compress(self._words, used.tolist())), (used.cumsum() - 1)[self._rarest][self._list]
 
 
 class DifferingWords:
     """The missed words, the substitutes, the kept words and the query of each spelling, which groups share."""
 
     def __init__(self, view: CandidateView) -> None:
-        self.missed = Words(view, [spelling.missed for spelling in view.spellings])
-        self.substitutes = Words(view, [spelling.substitutes for spelling in view.spellings])
-        self.query = Words(view, [spelling.query for spelling in view.spellings])
-        kept = [tuple(word for word in each.query if word not in each.missed) for each in view.spellings]
-        self.kept = Words(view, kept)
+        _, queries, missed, substitutes = zip(*view.spellings)
+        self.missed, self.substitutes, self.query = Words(view, missed), Words(view, substitutes), Words(view, queries)
+        pairs = list(zip(queries, missed))
+        kept = {(query, lost): tuple(word for word in query if word not in lost) for query, lost in set(pairs)}
+        self.kept = Words(view, [kept[pair] for pair in pairs])
         # One request to the store serves all the counts.
         query_words = [word for pronunciation in view.pronunciations for word in pronunciation.reading]
         view.counts.of([*query_words, *self.substitutes.rarest[0]])
@@ -102,17 +96,17 @@ class LanguageFrequency(_WordFeatures):
     @feature
     def query_frequency(self) -> Column:
         """The frequency of the query's rarest word."""
-        return self._words.query.lowest()
+        return self._words.query.lowest
 
     @feature
     def missed_frequency(self) -> Column:
         """The frequency of the rarest missed word."""
-        return self._words.missed.lowest()
+        return self._words.missed.lowest
 
     @feature
     def substitute_frequency(self) -> Column:
         """The frequency of the rarest substitute."""
-        return self._words.substitutes.lowest()
+        return self._words.substitutes.lowest
 
     @feature
     def commonest_substitute_frequency(self) -> Column:
@@ -122,22 +116,22 @@ class LanguageFrequency(_WordFeatures):
     @feature
     def missed_unlisted(self) -> Column:
         """Whether a missed word is too rare for the language's table."""
-        return self._words.missed.lowest() == UNLISTED
+        return self._words.missed.lowest == UNLISTED
 
     @feature
     def substitute_unlisted(self) -> Column:
         """Whether a substitute is too rare for the table, as a word that the recogniser made up is."""
-        return self._words.substitutes.lowest() == UNLISTED
+        return self._words.substitutes.lowest == UNLISTED
 
     @feature
     def frequency_ratio(self) -> Column:
         """The log of how much likelier the missed words are than their substitutes."""
-        return (self._words.missed.total() - self._words.substitutes.total()).clip(-15, 15)
+        return (self._words.missed.total - self._words.substitutes.total).clip(-15, 15)
 
     @feature
     def kept_information(self) -> Column:
         """The square root of the surprisal of the query's words that were recognised: how well they mark the place."""
-        return np.sqrt((self._words.missed.total() - self._words.query.total()).clip(0, 40))
+        return np.sqrt((self._words.missed.total - self._words.query.total).clip(0, 40))
 
     @feature
     def missed_excess(self) -> Column:
@@ -180,16 +174,16 @@ class LanguageFrequency(_WordFeatures):
         return self._suffix_ratio(self._words.kept, ["'s"])
 
     def _excess(self, words: Words) -> Floats:
-        expected = np.exp(words.lowest()) * self.view.context.seconds * _WORDS_PER_SECOND
+        expected = np.exp(words.lowest) * self.view.context.seconds * _WORDS_PER_SECOND
         excess = np.log((self._count(words) + 0.3) / (expected + 0.3)).clip(-6, 6)
-        return np.where(words.total() < 0, excess, 0)
+        return np.where(words.total < 0, excess, 0)
 
     def _suffix_ratio(self, words: Words, suffixes: Sequence[str]) -> Floats:
         distinct, numbers = words.rarest
         logs = log_probabilities([word + suffix for word in distinct for suffix in suffixes], self.view.language)
         assert logs is not None
         commonest = logs.reshape(len(distinct), -1).max(axis=1)[numbers]
-        return np.where((commonest > UNLISTED) & (words.total() < 0), commonest - words.lowest(), -8).clip(-8, 2)
+        return np.where((commonest > UNLISTED) & (words.total < 0), commonest - words.lowest, -8).clip(-8, 2)
 
 
 class CollectionCounts(_WordFeatures):
@@ -216,8 +210,8 @@ class CollectionCounts(_WordFeatures):
     def scaled_missed_count(self) -> Column:
         """The count of the most frequent missed word, scaled likewise."""
         counts = self._query_counts
-        missed = [[counts[word] for word in s.query if word not in s.hypothesis] for s in self.view.spellings]
-        return _log_count(self.view.by_spelling([max(each, default=0.0) for each in missed]) * self._scale)
+        missed = [[counts[word] for word in s.missed if word not in s.hypothesis] for s in self.view.spellings]
+        return _log_count(self.view.by_spelling([max(each) if each else 0.0 for each in missed]) * self._scale)
 
     @feature
     def substitute_count_in_recording(self) -> Column:

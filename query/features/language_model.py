@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -11,14 +12,14 @@ from saidwhen.core.arrays import Floats, Ints
 from saidwhen.core.phone_string import CODES
 from saidwhen.language.background_lm import UNLISTED, BackgroundModel, english_words, phone_lifts
 from saidwhen.query.features.alignment import by_query_phone
-from saidwhen.query.features.view import CandidateFeatures
+from saidwhen.query.features.view import EnglishFeatures
 from saidwhen.scoring.features import Column, feature
 
 #: What stands for the log probability of the substitutes where there are none: about that of "the".
 _NO_WORD = -3
 
 
-class LanguageModel(CandidateFeatures):
+class LanguageModel(EnglishFeatures):
     """PMI is pointwise mutual information: the log of how much likelier a word is after the one before than at large.
 
     A unigram is a word's log probability.
@@ -26,10 +27,6 @@ class LanguageModel(CandidateFeatures):
 
     title = "language model"
     dropout = 0.06
-
-    def known(self) -> bool:
-        """There is a model of English only."""
-        return self.view.in_words and self.view.language == "en"
 
     @feature
     def query_unigram(self) -> Column:
@@ -155,7 +152,9 @@ class LanguageModel(CandidateFeatures):
 
     @cached_property
     def _query_pmis(self) -> list[Floats]:
-        return [self._model.lift(words[:-1], words[1:]) for words in self._queries]
+        words = np.concatenate(self._queries)
+        lifts, sizes = self._model.lift(words[:-1], words[1:]), [len(each) for each in self._queries]
+        return [lifts[end - size : end - 1] for end, size in zip(accumulate(sizes), sizes)]
 
     @cached_property
     def _query_pmi(self) -> Floats:
@@ -165,8 +164,10 @@ class LanguageModel(CandidateFeatures):
     def _query_pmi_around(self) -> tuple[Floats, Floats]:
         batch, first = self.batch, self.candidates.first
         head, tail = np.array([(words[0], words[-1]) for words in self._queries])[self.candidates.pronunciation].T
-        before = self._model.lift(batch.english[first - 1], head) * batch.joined[first]
-        return before, self._model.lift(tail, batch.english[self.view.following]) * self.view.joined_to_following
+        before, after = self._model.lift(
+            np.array([batch.english[first - 1], tail]), np.array([head, batch.english[self.view.following]])
+        )
+        return before * batch.joined[first], after * self.view.joined_to_following
 
     @cached_property
     def _hypothesis_unigrams(self) -> Floats:

@@ -106,8 +106,7 @@ class LatticePaths(CandidateFeatures):
         view = self.view
         if not view.in_words or not len(view.rescored):
             return None
-        lattices = view.context.cached(_Lattices, lambda: _Lattices(view.context))
-        graphs = lattices.words(self.batch.ids[view.passage[view.rescored]].tolist())
+        graphs = _lattice_words(view.context, self.batch.ids[view.passage[view.rescored]].tolist())
         near = {row: graph for row, graph in zip(view.rescored.tolist(), graphs) if graph is not None}
         return _CompetingWords.at(view, near) if near else None
 
@@ -129,19 +128,14 @@ class _Words(NamedTuple):
     unit: NDArray[np.object_]
 
 
-class _Lattices:
-    """Fetches the likely words of passages' lattices, and keeps those that it has met."""
-
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        self._kept: dict[int, _Words | None] = {}
-
-    def words(self, ids: list[int]) -> list[_Words | None]:
-        if len(self._kept) > _PASSAGES_KEPT:
-            self._kept.clear()
-        missing = sorted(set(ids).difference(self._kept))
-        self._kept.update({each.id: _likely_words(each) for each in self._context.passages(missing, graphs=True)})
-        return [self._kept[number] for number in ids]
+def _lattice_words(context: Context, ids: list[int]) -> list[_Words | None]:
+    """Return the likely words of some passages' lattices. A search keeps those that it has met."""
+    kept: dict[int, _Words | None] = context.cached(_Words, dict)
+    if len(kept) > _PASSAGES_KEPT:
+        kept.clear()
+    missing = sorted(set(ids).difference(kept))
+    kept.update({each.id: _likely_words(each) for each in context.passages(missing, graphs=True)})
+    return [kept[number] for number in ids]
 
 
 def _likely_words(passage: Passage) -> _Words | None:

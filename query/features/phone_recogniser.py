@@ -114,20 +114,27 @@ class PhoneRecogniser(CandidateFeatures):
 def recognised_phones(context: Context) -> RecognisedPhones | None:
     """Return a collection's phones other than those of its words, if it has any."""
     if any(total.unit == "phone" and not total.derived for total in context.snapshot.totals):
-        return context.cached(RecognisedPhones, lambda: RecognisedPhones(context))
+        return RecognisedPhones(context)
     return None
 
 
+class _Met(NamedTuple):
+    """What a search has read so far. `pieces` and `worded` are by recording and channel, `phones` by passage."""
+
+    recordings: set[str]
+    pieces: dict[tuple[str, str], list[Piece]]
+    worded: set[tuple[str, str]]
+    phones: dict[int, _Phones]
+
+
 class RecognisedPhones:
-    """Finds a phone recogniser's output by time, and keeps what it has met."""
+    """Finds a phone recogniser's output by time."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
         self.confusions = confusions_of(context, "phone")
-        self._recordings: set[str] = set()
-        self._pieces: dict[tuple[str, str], list[Piece]] = {}
-        self._worded: set[tuple[str, str]] = set()
-        self._kept: dict[int, _Phones] = {}
+        met = context.cached(_Met, lambda: _Met(set(), {}, set(), {}))
+        self._recordings, self._pieces, self._worded, self._kept = met
 
     def without_words(self, passages: list[Passage]) -> list[Passage]:
         """Return those of some passages whose recording and channel has no words."""

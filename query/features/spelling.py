@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
+from operator import add
 
 import numpy as np
 from rapidfuzz.distance import JaroWinkler, Levenshtein, Postfix, Prefix
@@ -19,7 +20,10 @@ _ENGLISH_ENDINGS = frozenset(("s", "es", "d", "ed", "ing", "ly", "er", "ers", "r
 _SHORTEST_STEM = 3
 #: Letters that are often written for one another, each turned into one of its kind, and vowels, which are dropped.
 _SKELETON = str.maketrans("cqgzxdbwзгджбвщ", "kkksstpvсктшпфш", "aeiouyhаеиоуыэюяйьъ")
-_DOUBLED = re.compile(r"(.)\1+")
+_DOUBLED = re.compile(r"([^\0])(?=\1)")
+
+#: The texts of one side and of the other, for each spelling.
+_Sides = tuple[list[str], list[str]]
 
 
 class Letters(CandidateFeatures):
@@ -50,23 +54,25 @@ class Letters(CandidateFeatures):
     @feature
     def letter_pair_overlap(self) -> Column:
         """Dice's coefficient of the two sets of letter pairs."""
-        pairs = [(_letter_pairs(hypothesis), _letter_pairs(query)) for hypothesis, query in self._wholes]
+        hypotheses, queries = self._wholes
+        of_query = {query: _letter_pairs(query) for query in set(queries)}
+        pairs = zip(map(_letter_pairs, hypotheses), map(of_query.__getitem__, queries))
         return self.view.by_spelling([2 * len(one & other) / (len(one) + len(other)) for one, other in pairs])
 
     @feature
     def common_prefix(self) -> Column:
         """The share of the query's letters with which the hypothesis also begins."""
-        return self.view.by_spelling([Prefix.similarity(one, query) / len(query) for one, query in self._wholes])
+        return self.view.by_spelling(self._common_prefixes) / self.view.by_spelling(list(map(len, self._wholes[1])))
 
     @feature
     def ending_added(self) -> Column:
         """Whether the hypothesis is the query with an English ending, such as "s" or "ing"."""
-        return self.view.by_spelling([_adds_ending(hypothesis, query) for hypothesis, query in self._wholes])
+        return self.view.by_spelling(list(map(_adds_ending, *self._wholes, self._common_prefixes)))
 
     @feature
     def ending_dropped(self) -> Column:
         """Whether the query is the hypothesis with such an ending."""
-        return self.view.by_spelling([_adds_ending(query, hypothesis) for hypothesis, query in self._wholes])
+        return self.view.by_spelling(list(map(_adds_ending, *reversed(self._wholes), self._common_prefixes)))
 
     @feature
     def part_of_token(self) -> Column:
@@ -127,7 +133,8 @@ class Letters(CandidateFeatures):
     @feature
     def consonant_edits(self) -> Column:
         """The log of one more than the distance between their consonants, with like ones taken as the same."""
-        return np.log1p(self._compared(lambda a, b: Levenshtein.distance(_skeleton(a), _skeleton(b))).clip(0, 6))
+        edits = map(Levenshtein.distance, *map(_skeletons, self._differences))
+        return np.log1p(self.view.by_spelling(list(edits)).clip(0, 6))
 
     @feature
     def letters_after_common_prefix(self) -> Column:
@@ -155,8 +162,7 @@ class Letters(CandidateFeatures):
     @feature
     def apostrophe_differs(self) -> Column:
         """Whether one side has an apostrophe and the other has none."""
-        marks = [("'" in "".join(s.missed)) != ("'" in "".join(s.substitutes)) for s in self.view.spellings]
-        return self.view.by_spelling(marks)
+        return self.view.by_spelling([("'" in one) != ("'" in other) for one, other in zip(*self._sides)])
 
     @feature
     def substitute_capitalised(self) -> Column:
@@ -166,59 +172,68 @@ class Letters(CandidateFeatures):
         passages = self.view.passage[candidates]
         rows = self.view.rows[candidates, words] - self.batch.first_rows[passages]
         for candidate, passage, row in zip(candidates.tolist(), passages.tolist(), rows.tolist()):
-            written = self.batch.passages[passage].path.written
+            written = self.batch.passages[passage].path.all_written().split("\0", row + 1)
             if written[row][:1].isupper() and row and _is_inside_sentence(written[row - 1], written[row]):
                 marks[candidate] = True
         return marks
 
     def _compared(self, measure: Callable[[str, str], float]) -> Floats:
-        return self.view.by_spelling([measure(missed, substitute) for missed, substitute in self._differences])
+        return self.view.by_spelling(list(map(measure, *self._differences)))
 
     @cached_property
-    def _wholes(self) -> list[tuple[str, str]]:
-        return [("".join(s.hypothesis), "".join(s.query)) for s in self.view.spellings]
+    def _wholes(self) -> _Sides:
+        return ["".join(s.hypothesis) for s in self.view.spellings], ["".join(s.query) for s in self.view.spellings]
 
     @cached_property
-    def _differences(self) -> list[tuple[str, str]]:
-        sides = [("".join(s.missed), "".join(s.substitutes)) for s in self.view.spellings]
-        return [(missed.replace("'", ""), substitute.replace("'", "")) for missed, substitute in sides]
+    def _common_prefixes(self) -> list[int]:
+        return list(map(Prefix.similarity, *self._wholes))
+
+    @cached_property
+    def _sides(self) -> _Sides:
+        return ["".join(s.missed) for s in self.view.spellings], ["".join(s.substitutes) for s in self.view.spellings]
+
+    @cached_property
+    def _differences(self) -> _Sides:
+        missed, substitutes = ([text.replace("'", "") for text in side] for side in self._sides)
+        return missed, substitutes
 
     @cached_property
     def _word_counts(self) -> Ints:
-        return np.array([(len(s.missed), len(s.substitutes)) for s in self.view.spellings])[self.view.spelling].T
+        spellings = self.view.spellings
+        counts = [len(s.missed) for s in spellings], [len(s.substitutes) for s in spellings]
+        return np.array(counts)[:, self.view.spelling]
 
     @cached_property
     def _lengths(self) -> Ints:
-        return np.array([(len(one), len(other)) for one, other in self._differences])[self.view.spelling].T
+        return np.array([list(map(len, side)) for side in self._differences])[:, self.view.spelling]
 
     @cached_property
     def _letter_edits(self) -> Floats:
         return self._compared(Levenshtein.distance)
 
 
-@lru_cache(maxsize=4096)
-def _letter_pairs(text: str) -> frozenset[tuple[str, str]]:
-    return frozenset(zip(" " + text, text + " "))
+def _letter_pairs(text: str) -> set[str]:
+    return set(map(add, " " + text, text + " "))
 
 
-def _adds_ending(longer: str, base: str) -> bool:
+def _adds_ending(longer: str, base: str, shared: int) -> bool:
     """Return whether one text is another with an English ending, which may replace its last letter.
 
-    >>> _adds_ending("making", "make"), _adds_ending("make", "making"), _adds_ending("is", "i")
+    Both begin with the same `shared` letters.
+
+    >>> _adds_ending("making", "make", 3), _adds_ending("make", "making", 3), _adds_ending("is", "i", 1)
     (True, False, False)
     """
-    shared = Prefix.similarity(longer, base)
-    return shared >= max(min(len(longer), len(base)) - 1, _SHORTEST_STEM) and longer[shared:] in _ENGLISH_ENDINGS
+    return longer[shared:] in _ENGLISH_ENDINGS and shared >= max(min(len(longer), len(base)) - 1, _SHORTEST_STEM)
 
 
-@lru_cache(maxsize=4096)
-def _skeleton(text: str) -> str:
-    """Return a word's consonants, which most spellings of a name share.
+def _skeletons(texts: list[str]) -> list[str]:
+    """Return each word's consonants, which most spellings of a name share.
 
-    >>> _skeleton("phillips"), _skeleton("filips")
-    ('flps', 'flps')
+    >>> _skeletons(["phillips", "", "", "filips"])
+    ['flps', '', '', 'flps']
     """
-    return _DOUBLED.sub(r"\1", text.replace("ph", "f").translate(_SKELETON))
+    return _DOUBLED.sub("", "\0".join(texts).replace("ph", "f").translate(_SKELETON)).split("\0")
 
 
 def _is_inside_sentence(before: str, token: str) -> bool:

@@ -62,7 +62,7 @@ class CandidateView:
 
     def __init__(self, context: Context, candidate_set: CandidateSet) -> None:
         self.context, self.candidate_set = context, candidate_set
-        self.counts = context.cached(WordCounts, lambda: WordCounts(context))
+        self.counts = WordCounts(context)
         self.batch, self.candidates = batch, candidates = candidate_set.batch, candidate_set.candidates
         self.pronunciations = candidate_set.pronunciations
         self._shared: dict[object, Any] = {}
@@ -78,8 +78,8 @@ class CandidateView:
         self.real: Bools = np.arange(self.rows.shape[1]) < sizes[:, None]
 
         numbers: dict[tuple[Reading, Reading], int] = {}
-        bounds = zip(candidates.first.tolist(), candidates.last.tolist(), candidates.pronunciation.tolist())
-        pairs = [(batch.units(first, last), self.pronunciations[number].reading) for first, last, number in bounds]
+        readings = [self.pronunciations[number].reading for number in candidates.pronunciation.tolist()]
+        pairs = zip(batch.units(candidates.first, candidates.last), readings)
         #: Each candidate's number among `spellings`.
         self.spelling: Ints = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
         self.spellings = [Spelling.of(*pair) for pair in numbers]
@@ -95,13 +95,21 @@ class CandidateView:
         """Return a value for each candidate, given one for each spelling."""
         return np.asarray(values)[self.spelling]
 
+    def padded_by_pronunciation(self, rows: Sequence[Ints], width: int, padding: int) -> Ints:
+        """Return a row of some width for each candidate, given one that may be shorter for each pronunciation."""
+        table = np.full((len(rows), width), padding)
+        for number, values in enumerate(rows):
+            table[number, : len(values)] = values
+        return table[self.candidates.pronunciation]
+
     def by_pronunciation(self, values: Sequence[object] | Floats) -> Floats:
         """Return a value for each candidate, given one for each of the query's pronunciations."""
         return np.asarray(values)[self.candidates.pronunciation]
 
     def passage_mean(self, column: str) -> Floats:
         """Return the mean of one of the batch's columns over each candidate's passage."""
-        return self.batch.passage_sums(column)[self.passage] / np.diff(self.batch.first_rows)[self.passage]
+        bounds = self.batch.first_rows
+        return self.batch.passage_sums(column)[self.passage] / (bounds[self.passage + 1] - bounds[self.passage])
 
     def look_up_english(self) -> None:
         """Have the batch look up the words of the candidates' passages in the background model, if it has not yet."""
@@ -146,8 +154,9 @@ class CandidateView:
     def differing(self) -> Bools:
         """Which of `rows` hold a word that is not in the query."""
         table = np.zeros((len(self.spellings), self.rows.shape[1]), bool)
-        for row, (hypothesis, query, _, _) in zip(table, self.spellings):
-            row[: len(hypothesis)] = [word not in query for word in hypothesis]
+        lengths = np.array([len(spelling.hypothesis) for spelling in self.spellings])
+        marks = [word not in query for hypothesis, query, _, _ in self.spellings for word in hypothesis]
+        table[np.arange(table.shape[1]) < lengths[:, None]] = marks
         return table[self.spelling]
 
     @cached_property
@@ -201,3 +210,11 @@ class CandidateFeatures(FeatureGroup):
 
     def __init__(self, view: CandidateView) -> None:
         self.view, self.batch, self.candidates = view, view.batch, view.candidates
+
+
+class EnglishFeatures(CandidateFeatures):
+    """A group that rests on a model of English."""
+
+    def known(self) -> bool:
+        """There are no such models of other languages."""
+        return self.view.in_words and self.view.language == "en"

@@ -12,11 +12,11 @@ from saidwhen.query.phrase import typed_sounds
 
 
 class WordCounts:
-    """Looks up each word once."""
+    """Looks up each word once in a search."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._counts: dict[str, float] = {}
+        self._counts: dict[str, float] = context.cached(WordCounts, dict)
 
     def of(self, words: Sequence[str]) -> Floats:
         """Return each word's expected count in the whole collection."""

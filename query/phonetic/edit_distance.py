@@ -42,13 +42,13 @@ class Costs:
         self.insertion[BREAK] = _IMPOSSIBLE
         self._edits: dict[str, tuple[Ints, int]] = {}
 
-    def edits(self, said: str) -> tuple[Ints, int]:
-        """Return the costs of hearing each symbol for a phone, and of deleting it."""
-        if said not in self._edits:
-            substitution = _whole(self.confusions.substitutions(said, self.alphabet)[0])
-            substitution[BREAK] = _IMPOSSIBLE
-            self._edits[said] = substitution, int(_whole(self.confusions.deletions(said))[0])
-        return self._edits[said]
+    def edits(self, said: Sounds) -> list[tuple[Ints, int]]:
+        """Return, for each phone, the costs of hearing each symbol for it and of deleting it."""
+        if new := "".join(set(said).difference(self._edits)):
+            substitutions = _whole(self.confusions.substitutions(new, self.alphabet))
+            substitutions[:, BREAK] = _IMPOSSIBLE
+            self._edits.update(zip(new, zip(substitutions, _whole(self.confusions.deletions(new)).tolist())))
+        return [self._edits[phone] for phone in said]
 
 
 class Alignment(NamedTuple):
@@ -103,8 +103,7 @@ class Aligner:
         """Yield each row of the table, before and after allowing insertions."""
         row = self._inserted(self._split)
         yield self._split, row
-        for phone in said:
-            substitution, deletion = self._costs.edits(phone)
+        for phone, (substitution, deletion) in zip(said, self._costs.edits(said)):
             if phone not in self._substitutions:
                 self._substitutions[phone] = substitution.take(self._symbols)
             before_insertions = row + deletion
@@ -149,13 +148,14 @@ def forward_llr(ratios: Floats, said: Ints, heard: Ints, opening: Floats, closin
     stands for all. `opening` and `closing` have a column more than `heard`: the weight of beginning, or ending, before
     each of its phones or after the last.
     """
-    row, inserted = opening, ratios[-1, heard]
-    for phones in said.T:
-        step = row * ratios[phones, -1:]
-        step[:, 1:] += row[:, :-1] * ratios[phones[:, None], heard]
-        step[:, 1:] += step[:, :-1] * inserted
-        row = np.where(phones[:, None] < 0, row, step)
-    return np.log(np.maximum((row * closing).sum(axis=1), 1e-300))
+    heard = np.ascontiguousarray(heard.T)  # The rows are short and many, so the work goes across them.
+    row, inserted, deleted = np.ascontiguousarray(opening.T), ratios[-1].take(heard), ratios[said.T, -1]
+    for phones, deletion, is_padded in zip(said.T, deleted, said.min(axis=0, initial=0) < 0):
+        step = row * deletion
+        step[1:] += row[:-1] * ratios.take(phones * ratios.shape[1] + heard)
+        step[1:] += step[:-1] * inserted
+        row = np.where(phones < 0, row, step) if is_padded else step
+    return np.log(np.maximum((row * closing.T).sum(axis=0), 1e-300))
 
 
 def _whole(nats: Floats) -> Ints:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
@@ -33,8 +32,10 @@ class PassageBatch:
         self.passages = list(distinct.values())
         paths = [passage.path for passage in self.passages]
 
-        bounds = [(passage.id, passage.begin, passage.until, len(passage.path)) for passage in self.passages]
-        self.ids, self.begin, self.until, lengths = np.array(bounds, np.int64).reshape(-1, 4).T
+        self.ids = np.array([passage.id for passage in self.passages], np.int64)
+        self.begin = np.array([passage.begin for passage in self.passages], np.int64)
+        self.until = np.array([passage.until for passage in self.passages], np.int64)
+        lengths = np.array(list(map(len, paths)), np.int64)
         #: Each passage's recording and channel, and a number for them that differs between transcripts.
         self.tracks = [(passage.recording, passage.channel) for passage in self.passages]
         numbers: dict[tuple[tuple[str, str], str], int] = {}
@@ -59,23 +60,24 @@ class PassageBatch:
         spoken = "\0" + "".join([path.spoken() for path in paths])
         while "\0\0" in spoken:
             spoken = spoken.replace("\0\0", f"\0{MUTE}\0")
-        points = code_points(spoken)
-        self.size = np.diff(np.flatnonzero(points == 0)) - 1
-        points = points[points != 0]
+        points = code_points(spoken)[:-1]
+        kept = points != 0
+        gaps = np.flatnonzero(~kept)
+        self.size = np.append(gaps[1:], len(points)) - gaps - 1
         taken = self.size + after_break
         #: Each row's first cell, and each passage's.
         self.cell = taken.cumsum() - self.size
         self.first_cells = np.append(self.cell[self.first_rows[:-1]], taken.sum() + 1)
-
         self.row = np.repeat(np.arange(len(self.passage_number), dtype=np.int32), taken)
-        present = np.bincount(points, minlength=1) > 0
+
+        kept[gaps[after_break]] = True  # The NUL before such a row becomes its break.
+        cells = points.compress(kept).astype(np.intp)
+        present = np.bincount(cells, minlength=1) > 0
         present[0] = True
         self.alphabet = "".join(map(chr, np.flatnonzero(present).tolist()))
+        self.symbols = (present.cumsum(dtype=np.int32) - 1).take(cells)
         #: Whether a cell is a phone, and the next belongs to the same unit.
-        self.inside = np.ones(len(self.row), bool)
-        self.inside[self.cell[after_break] - 1] = False
-        self.symbols = np.zeros(len(self.row), np.int32)
-        self.symbols[self.inside] = (present.cumsum() - 1).take(points)
+        self.inside = self.symbols != 0
         self.inside[self.cell + self.size - 1] = False
 
     def passage_numbers(self, passages: Iterable[Passage]) -> Ints:
@@ -101,11 +103,12 @@ class PassageBatch:
         rows = self.row[cells]
         return self.start[rows] + self.length[rows] * (cells - self.cell[rows] + after).clip(0) // self.size[rows]
 
-    def units(self, first: int, last: int) -> tuple[str, ...]:
-        """Return the units from one row to another of the same passage."""
-        passage_number = self.passage_number[first]
-        low = self.first_rows[passage_number]
-        return tuple(self.passages[passage_number].path.unit[first - low : last - low + 1])
+    def units(self, first: Ints, last: Ints) -> list[tuple[str, ...]]:
+        """Return the units of some stretches, each from one row to another of the same passage."""
+        numbers = self.passage_number[first]
+        low = first - self.first_rows[numbers]
+        stretches = zip(numbers.tolist(), low.tolist(), (low + last - first + 1).tolist())
+        return [tuple(self.passages[number].path.unit[begin:end]) for number, begin, end in stretches]
 
     def speaker(self, row: int) -> str:
         """Return who spoke a row."""
@@ -115,22 +118,20 @@ class PassageBatch:
     def passage_sums(self, column: str) -> Floats:
         """Return the sum of one of the rows' columns in each passage."""
         if column not in self._sums:
-            self._sums[column] = np.bincount(self.passage_number, getattr(self, column)).astype(float)
+            self._sums[column] = np.add.reduceat(getattr(self, column), self.first_rows[:-1]).astype(float)
         return self._sums[column]
 
     def look_up_english(self, passage_numbers: Ints) -> None:
         """Fill in `english`, `unigram` and `lifts` for some passages, or for all if the batch is asked again."""
         if self._asked < 2:
             passage_numbers = np.arange(len(self.ids)) if self._asked else np.flatnonzero(np.bincount(passage_numbers))
-            rows, model = (
-                spans(self.first_rows[passage_numbers], np.diff(self.first_rows)[passage_numbers]),
-                english_words(),
-            )
-            numbers = model.numbers(
-                [*chain.from_iterable([self.passages[at].path.unit for at in passage_numbers.tolist()])]
-            )
-            self.english[rows], self.unigram[rows] = numbers, model.unigrams[numbers]
-            self.lifts[rows] = model.lift(np.roll(numbers, 1), numbers) * self.joined[rows]
+            rows = spans(self.first_rows[passage_numbers], np.diff(self.first_rows)[passage_numbers])
+            model, units = english_words(), list[str]()
+            for at in passage_numbers.tolist():
+                units += self.passages[at].path.unit
+            numbers = model.numbers(units)
+            self.english[rows], self.unigram[rows] = numbers, model.unigrams.take(numbers)
+            self.lifts[rows] = model.lift(np.roll(numbers, 1), numbers) * self.joined.take(rows)
             self._asked += 1
             self._sums.clear()
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import reduce
+
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Ints, offsets, spans
@@ -30,30 +33,32 @@ class StringTable:
         starts, longer = self._starts[self._longest_first], len(ends) - np.bincount(compared).cumsum()
         self._columns = [self._symbols.take(starts[:count] + at) for at, count in enumerate(longer[:-1].tolist())]
 
-    def common_lengths(self, matches: Bools) -> Ints:
-        """Return the length of each string's longest common subsequence with a query (Hyyrö 2004).
+    def common_lengths(self, queries: Sequence[Bools]) -> Ints:
+        """Return the length of each string's longest common subsequence with any of some queries (Hyyrö 2004).
 
-        `matches` has a row for each symbol of the query, which says what symbols of the alphabet count as the same.
+        A query has a row for each of its symbols, which says what symbols of the alphabet count as the same.
 
         >>> table = StringTable("cat\\0coat\\0dog\\0")
-        >>> table.common_lengths(table.same_symbols("cast")).tolist()
-        [3, 3, 0]
+        >>> table.common_lengths([table.same_symbols("cast"), table.same_symbols("do")]).tolist()
+        [3, 3, 2]
         """
-        masks = (matches << np.arange(len(matches))[:, None]).sum(axis=0).astype(np.uint32)
-        unmatched = np.full(len(self.sizes), 2**32 - 1, np.uint32)
+        bits_type = np.min_scalar_type(2 ** max(map(len, queries)) - 1)
+        by_query = [(matches << np.arange(len(matches))[:, None]).sum(axis=0) for matches in queries]
+        masks = np.array(by_query, bits_type).T.copy()
+        unmatched = ~np.zeros((len(self.sizes), len(queries)), bits_type)
         for column in self._columns:
             bits = unmatched[: len(column)]
-            matched = masks.take(column)
+            matched = masks.take(column, axis=0)
             matched &= bits
             others = bits - matched
             bits += matched
             bits |= others
         lengths = np.empty(len(self.sizes), np.int16)
-        lengths[self._longest_first] = np.bitwise_count(~unmatched)
+        lengths[self._longest_first] = reduce(np.maximum, np.bitwise_count(~unmatched).T)
         return lengths
 
     def same_symbols(self, query: str) -> Bools:
-        """Return the `matches` by which each symbol of a query is only the same as itself."""
+        """Return a query, for `common_lengths`, in which each symbol is only the same as itself."""
         return code_points(query)[:, None] == code_points(self.alphabet)
 
     def laid_out(self, rows: Ints) -> tuple[Ints, Ints]:

@@ -130,14 +130,8 @@ class VocabularySearcher:
         sizes = self._sounds.sizes
         if len(sizes) <= _ALIGNED_WORDS:
             return np.flatnonzero(sizes)
-        common = np.maximum.reduce(
-            [
-                self._sounds.common_lengths(
-                    np.array([self._costs.edits(phone)[0] <= SCALE * _SIMILAR_PHONE_COST for phone in each.sounds])
-                )
-                for each in pronunciations
-            ]
-        )
+        costs = [np.array([row for row, _ in self._costs.edits(each.sounds)]) for each in pronunciations]
+        common = self._sounds.common_lengths([each <= SCALE * _SIMILAR_PHONE_COST for each in costs])
         likeness = (5 * common - 3 * sizes) + 0.3 * self._log_counts
         rows = np.sort(np.argpartition(likeness, -_ALIGNED_WORDS)[-_ALIGNED_WORDS:])
         return rows[sizes[rows] > 0]
@@ -148,7 +142,7 @@ class VocabularySearcher:
         if not _LEAST_LETTERS <= len(letters) <= LONGEST_QUERY or any(map(typed_sounds, reading)):
             return np.zeros(0, np.intp), np.zeros(0)
         table = self._letters
-        shares = 2 * table.common_lengths(table.same_symbols(letters)) / (table.sizes + len(letters))
+        shares = 2 * table.common_lengths([table.same_symbols(letters)]) / (table.sizes + len(letters))
         rows = np.flatnonzero(shares >= _LEAST_LETTER_SHARE)
         rows = rows[self._sounds.sizes[rows] > 0]
         # Recognisers seldom change how a name begins.

@@ -217,9 +217,10 @@ class SqliteSnapshot:
         if chosen and not chosen.is_compact(limit):
             scope = Scope(scope.unit, None, scope.speakers)
         scores = np.zeros(self.next_id, dtype=np.int32)
-        for term, (_, weight) in zip(terms, request.weights):
-            scores[self.cache.get(("postings", scope, term), partial(self._postings, scope, term))] += weight
-        ids = np.flatnonzero(scores)
+        for postings, (_, weight) in zip(self._postings(scope, terms), request.weights):
+            if len(postings):
+                np.add.at(scores, postings, np.int32(weight))
+        ids = np.flatnonzero(scores != 0)
         if chosen and chosen.is_listed(limit):
             ids, chosen = chosen.kept(ids), None
         keys = ids - scores[ids].astype(np.int64) * self.next_id
@@ -228,8 +229,21 @@ class SqliteSnapshot:
         ids = np.sort(keys) % self.next_id
         return (chosen.kept(ids, limit) if chosen else ids).tolist()
 
-    def _postings(self, scope: Scope, term: str) -> Ints:
-        return self._matching(scope, [term]).astype(np.min_scalar_type(self.next_id))
+    def _postings(self, scope: Scope, terms: list[str]) -> list[Ints]:
+        """Return the ids of the passages in a scope that match each of some FTS5 expressions."""
+        keys = {term: ("postings", term, scope.unit, scope.pieces, scope.speakers) for term in terms}
+        new, read = [term for term, key in keys.items() if key not in self.cache], {}
+        if new and scope == Scope(scope.unit):
+            matches = f"SELECT json_group_array(rowid) FROM {{}}{scope.unit} WHERE {{}}{scope.unit} MATCH value"
+            read = dict(self._select(f"value, ({matches}) FROM json_each(?)", json.dumps(new, ensure_ascii=False)))
+        narrow = np.min_scalar_type(self.next_id)
+
+        def ids_of(term: str) -> Ints:
+            if term in read:
+                return np.fromstring(read[term][1:-1], narrow, sep=",")
+            return self._matching(scope, [term]).astype(narrow)
+
+        return [self.cache.get(keys[term], partial(ids_of, term)) for term in terms]
 
     def _matching(self, scope: Scope, needs: list[str], after: int = 0, limit: int | None = None) -> Ints:
         """Return the ids, in order, of the passages in a scope that match all of some FTS5 expressions."""

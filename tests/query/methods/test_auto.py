@@ -1,7 +1,10 @@
+import gc
+
 import pytest
 
 import saidwhen
 from saidwhen.core.errors import OptionError
+from saidwhen.query.context import Context
 from tests.support.files import ctm, srt, write
 from tests.support.speaking import TALK, repeated, spoken
 from tests.support.stub_model import use_model
@@ -50,6 +53,19 @@ def test_an_inflection_ranks_under_the_word_itself(index):
     exact, *others = index.search("margin")
     assert exact.heard == "margin"
     assert not any(hit.accepted for hit in others)
+
+
+def test_a_search_leaves_no_passages_to_the_garbage_collector(index):
+    index.load_words("talk", spoken(TALK, confidence=0.7))
+    index.load_words("talk", [(phone, at / 12, (at + 1) / 12) for at, phone in enumerate("TSKP")], unit="phone")
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Context for each in gc.get_objects())
+        assert index.search("decarbonization")
+        assert sum(type(each) is Context for each in gc.get_objects()) == before
+    finally:
+        gc.enable()
 
 
 def test_a_typed_pronunciation_is_accepted_where_it_was_heard(index):

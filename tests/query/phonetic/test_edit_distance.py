@@ -35,7 +35,7 @@ def by_trying_everything(costs, said, heard):
     def rest(at, to, run):
         options = [0] if (at, to) == (len(said), len(heard)) else []
         if at < len(said):
-            substitution, deletion = costs.edits(said[at])
+            substitution, deletion = costs.edits(said)[at]
             options.append(deletion + rest(at + 1, to, 0))
             if to < len(heard):
                 options.append(int(substitution[heard[to]]) + rest(at + 1, to + 1, 0))
@@ -69,7 +69,7 @@ def test_an_alignment_costs_what_was_found(said, cells):
     for least, heard, low, high in zip(text.costs(said), *found):
         paired = [cell for cell in heard.tolist() if cell != DELETED]
         assert paired == sorted(set(paired)) and all(low <= cell < high for cell in paired)
-        edits = [costs.edits(phone) for phone in said]
+        edits = costs.edits(said)
         total = sum(gone if cell == DELETED else int(row[symbols[cell]]) for (row, gone), cell in zip(edits, heard))
         total += sum(int(costs.insertion[symbols[cell]]) for cell in range(low, high) if cell not in paired)
         assert total + SPLIT * (int(inside[low - 1]) + int(inside[high - 1])) == least

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import pytest
 
+from saidwhen.query.features.extract import FeatureExtractor
 from saidwhen.query.focus import Focus
-from saidwhen.query.phonetic import pronunciations, search, spelling_retrieval, vocabulary_search
+from saidwhen.query.phonetic import pronunciations, search, spelling_retrieval, trigram_retrieval, vocabulary_search
 from saidwhen.query.phonetic.search import PhoneticSearcher
 from saidwhen.query.phonetic.vocabulary_search import VocabularySearcher
 from saidwhen.query.phrase import plain_phrase
@@ -44,8 +45,8 @@ def candidates(index, text, *, limit=1, where=None, strict=False, focus=None, no
     passages = [batch.passages[number] for number in batch.passage_number[rows.first]]
     columns = (rows.start, rows.by_letters, rows.unknown, rows.extra, rows.pause)
     return [
-        Seen(" ".join(batch.units(first, last)), passage.recording, passage.transcript, *rest)
-        for passage, first, last, *rest in zip(passages, rows.first, rows.last, *columns)
+        Seen(" ".join(units), passage.recording, passage.transcript, *rest)
+        for passage, units, *rest in zip(passages, batch.units(rows.first, rows.last), *columns)
     ]
 
 
@@ -141,6 +142,26 @@ def test_a_large_collection_takes_fewer_passages_by_trigrams_unless_all_hits_are
     few, every = found(20), found(0)
     assert 0 < len(few) < 12 <= len(every)
     assert few == pytest.approx({start: every[start] for start in few}, abs=1e-4)
+
+
+def test_a_second_transcript_of_phones_deepens_only_a_search_for_all_hits(index, monkeypatch):
+    monkeypatch.setattr(trigram_retrieval, "USUAL_CANDIDATES", 1)
+    phones = [
+        (phone, at / 12, (at + 1) / 12)
+        for at, phone in enumerate(["DH", "AH", "P", "ER", "M", "AH", "F", "R", "AO", "S", "T"])
+    ]
+    for transcript in ("first", "second"):
+        index.load_words("talk", phones, unit="phone", transcript=transcript)
+
+    def extras(limit):
+        def work(context):
+            [[found]] = FeatureExtractor(context).candidate_sets([plain_phrase("permafrost", ["en"])], limit)
+            return found.candidates.extra.tolist()
+
+        return index._read(work)
+
+    assert extras(20) == [False]
+    assert extras(None) == [False, True]
 
 
 def test_a_large_collection_is_also_searched_beside_each_rare_word_of_a_phrase(index, monkeypatch):

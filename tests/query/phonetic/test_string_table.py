@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import LCSseq
@@ -12,15 +13,17 @@ def table_of(texts):
     return StringTable("".join(text + "\0" for text in texts))
 
 
-@given(strings, st.text("abcé語", min_size=1, max_size=LONGEST_QUERY))
-def test_common_lengths_are_those_of_the_longest_common_subsequence(texts, query):
+@given(strings, st.lists(st.text("abcé語", min_size=1, max_size=LONGEST_QUERY), min_size=1, max_size=3))
+def test_common_lengths_are_those_of_the_longest_common_subsequence(texts, queries):
     table = table_of(texts)
-    assert table.common_lengths(table.same_symbols(query)).tolist() == [LCSseq.similarity(query, t) for t in texts]
+    longest = [max(LCSseq.similarity(query, text) for query in queries) for text in texts]
+    assert table.common_lengths([table.same_symbols(query) for query in queries]).tolist() == longest
 
 
-def test_a_query_may_fill_the_machine_word_and_a_string_may_be_longer():
+@pytest.mark.parametrize("size", [8, 9, 16, 17, LONGEST_QUERY])
+def test_a_query_may_fill_the_machine_word_and_a_string_may_be_longer(size):
     table = table_of(["ab" * 300, "b"])
-    assert table.common_lengths(table.same_symbols("ab" * 16)).tolist() == [LONGEST_QUERY, 1]
+    assert table.common_lengths([table.same_symbols(("ab" * 16)[:size])]).tolist() == [size, 1]
 
 
 @given(strings, st.data())
