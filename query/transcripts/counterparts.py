@@ -27,6 +27,10 @@ _LEAST_AGREEMENT = 0.25
 #: The other transcript is first searched this close to the match's time, and then in so many passages on either side.
 _NEAR: Milliseconds = 2500
 _FAR_PASSAGES = 2
+#: A shifted transcript may have a match's words although it ends, or begins, so long before or after the match.
+_FAR: Milliseconds = 60_000
+#: Common words agree by chance, but not this many of them, so no better counterpart is looked for further off.
+_SURE_AGREEMENT = 0.75
 #: Two passages keep the same clock if so many of the same words begin within so many milliseconds in both.
 _LEAST_AT_THE_SAME_TIME, _SAME_TIME = 4, 80
 #: A transcript is a copy of another if it has the same words for at least so long, or for all that there are.
@@ -103,19 +107,30 @@ class Counterparts:
             (at, piece)
             for at, match in enumerate(matches)
             for transcript, pieces in self._pieces[match.passage.recording].items()
-            for piece in (pieces if transcript != match.passage.transcript else ())
-            if piece.start - _NEAR <= match.end and match.start <= piece.end + _NEAR
+            for piece in (_closest(pieces, match) if transcript != match.passage.transcript else ())
         ]
         ids = owners(self._context, [(piece, matches[at].start) for at, piece in asked])
         found: list[dict[str, Counterpart]] = [{} for _ in matches]
         for (at, piece), passage in zip(asked, self._context.passages(ids, graphs=False)):
             stretch = stretch_of(matches[at])
-            counterpart = aligned(stretch, _near(stretch, passage)) or self._further(stretch, piece, passage)
-            counterpart = counterpart or _at_the_same_time(stretch, passage)
+            if _gap(piece, matches[at]) > _NEAR:
+                counterpart = self._shifted(stretch, piece, passage, 0.0)
+            elif near := aligned(stretch, _near(stretch, passage)):
+                counterpart = self._shifted(stretch, piece, passage, near.agreement) or near
+            else:
+                counterpart = self._further(stretch, piece, passage) or _at_the_same_time(stretch, passage)
             best = found[at].get(piece.transcript)
             if counterpart is not None and (best is None or counterpart.agreement > best.agreement):
                 found[at][piece.transcript] = counterpart
         return found
+
+    def _shifted(self, stretch: Stretch, piece: Piece, passage: Passage, agreement: float) -> Counterpart | None:
+        """Return a counterpart at another time with more than some agreement, unless the transcripts are in step."""
+        if agreement >= _SURE_AGREEMENT or _in_step(stretch.passage, passage):
+            return None
+        found = self._further(stretch, piece, passage)
+        better = found and found.agreement > agreement and abs(found.stretch.times[0] - stretch.times[0]) > _NEAR
+        return found if better else None
 
     def _further(self, stretch: Stretch, piece: Piece, passage: Passage) -> Counterpart | None:
         """Return the counterpart in a transcript whose times are shifted. Far off, more of the words must agree."""
@@ -128,6 +143,27 @@ class Counterparts:
         )
         counterpart = aligned(stretch, window)
         return counterpart if counterpart is not None and counterpart.agreement >= 2 * _LEAST_AGREEMENT else None
+
+
+def _gap(piece: Piece, match: Match) -> Milliseconds:
+    return max(piece.start - match.end, match.start - piece.end)
+
+
+def _closest(pieces: list[Piece], match: Match) -> list[Piece]:
+    """Return those of a transcript's pieces that cover a match's time, or else the nearest if it is not far off."""
+    if covering := [piece for piece in pieces if _gap(piece, match) <= _NEAR]:
+        return covering
+    nearest = min(pieces, key=lambda piece: _gap(piece, match))
+    return [nearest] if _gap(nearest, match) <= _FAR else []
+
+
+def _in_step(one: Passage, other: Passage) -> bool:
+    """Return whether two passages have runs of three words in common, most of them at about the same time."""
+    mine, theirs = (
+        dict(zip(zip(path.unit, path.unit[1:], path.unit[2:]), path.start.tolist())) for path in (one.path, other.path)
+    )
+    close = [abs(mine[run] - theirs[run]) <= _NEAR for run in mine.keys() & theirs.keys()]
+    return 2 * sum(close) > len(close)
 
 
 def aligned(stretch: Stretch, window: Stretch) -> Counterpart | None:
