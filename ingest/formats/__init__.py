@@ -30,7 +30,7 @@ from saidwhen.ingest.formats.documents import timed_text, web_page
 from saidwhen.ingest.formats.documents.docx import word_text
 from saidwhen.ingest.formats.kaldi import lattice as kaldi_lattice
 from saidwhen.ingest.formats.kaldi import sausage as kaldi_sausage
-from saidwhen.ingest.formats.subtitles import lrc, srt, ttml, webvtt, youtube
+from saidwhen.ingest.formats.subtitles import ass, lrc, srt, ttml, webvtt, youtube
 from saidwhen.ingest.options import ReadOptions
 from saidwhen.ingest.transcript.repair import repair
 
@@ -47,6 +47,7 @@ _MODULES = (
     chat,
     ttml,
     web_page,
+    ass,
     webvtt,
     srt,
     lrc,
@@ -59,13 +60,13 @@ _MODULES = (
 )
 
 #: Formats that have no way to name a recording, so that a file need not be read to learn its names.
-_NAMELESS = (youtube, textgrid, elan, chat, ttml, web_page, webvtt, srt, lrc, timed_text)
+_NAMELESS = (youtube, textgrid, elan, chat, ttml, web_page, ass, webvtt, srt, lrc, timed_text)
 
 FORMATS: dict[str, ModuleType] = {module.NAME: module for module in _MODULES}
 
 _ALIASES = {"htk": "slf", "htk-slf": "slf", "kaldi": "kaldi-lattice", "vtt": "webvtt", "praat": "textgrid"}
 _ALIASES |= {"csv": "table", "tsv": "table", "jsonl": "table", "sausage": "kaldi-sausage", "mesh": "srilm-mesh"}
-_ALIASES |= {"dfxp": "ttml", "eaf": "elan", "cha": "chat", "txt": "text", "docx": "text"}
+_ALIASES |= {"ssa": "ass", "dfxp": "ttml", "eaf": "elan", "cha": "chat", "txt": "text", "docx": "text"}
 _ALIASES |= dict.fromkeys(("json3", "srv1", "srv2", "srv3"), "youtube")
 
 

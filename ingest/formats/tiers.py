@@ -52,7 +52,7 @@ def tier_transcripts(
 ) -> Iterator[Transcript]:
     """Yield the words, and the phones if there are any; `only` one of them if the file has both."""
     tiers = [tier for tier in tiers if tier.words]
-    chosen: dict[Unit, list[Tier]] = {"word": _of_kind(tiers, "word", "text"), "phone": _of_kind(tiers, "phone")}
+    chosen: dict[Unit, list[Tier]] = {"word": _spoken(tiers), "phone": list(_of_kind(tiers, "phone").values())}
     if only is not None and all(chosen.values()):
         chosen = {only: chosen[only]}
     used = {id(tier) for some in chosen.values() for tier in some}
@@ -64,10 +64,15 @@ def tier_transcripts(
             yield Transcript(unit=unit, duration=duration, words=turn)
 
 
-def _of_kind(tiers: list[Tier], *kinds: str) -> list[Tier]:
-    """Return one tier for each speaker, of the first of some kinds that the file has."""
-    for kind in kinds:
-        by_speaker = {tier.words[0].speaker: tier for tier in reversed(tiers) if tier.kind == kind}
-        if by_speaker:
-            return list(reversed(by_speaker.values()))
-    return []
+def _spoken(tiers: list[Tier]) -> list[Tier]:
+    """Return the tiers of words. If each divides its speaker's text, the texts of other speakers count too."""
+    words, texts = _of_kind(tiers, "word"), _of_kind(tiers, "text")
+    if not words.keys() <= texts.keys() - {None}:
+        return list(words.values())
+    return [words.get(speaker, tier) for speaker, tier in texts.items() if speaker or not words]
+
+
+def _of_kind(tiers: list[Tier], kind: str) -> dict[str | None, Tier]:
+    """Return each speaker's first tier of a kind."""
+    by_speaker = {tier.words[0].speaker: tier for tier in reversed(tiers) if tier.kind == kind}
+    return dict(reversed(by_speaker.items()))

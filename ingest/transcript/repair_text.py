@@ -14,12 +14,15 @@ from saidwhen.core.limits import MAX_TOKEN
 from saidwhen.core.speech import Word, WordColumns
 from saidwhen.ingest.transcript.repair_times import spread
 from saidwhen.ingest.transcript.speaker_names import LABEL, NAME, recurring_names
-from saidwhen.ingest.transcript.word_pieces import UNSPACED, joined, with_spaces
+from saidwhen.ingest.transcript.word_pieces import UNSPACED, from_byte_level, joined, with_spaces
 
 _OVERLAP = re.compile(r"//(S\d\d):(.*?)(?://|$)")  # noScribe's mark of one speaker who interrupts another.
 _OVERLAP_END = re.compile(r"^//(?!S\d\d:)|(?<![:/])//$")
-_ENTITY = re.compile(r"&(?:amp;){0,3}(#\d{1,7};|#[xX][\da-fA-F]{1,6};|[A-Za-z]{2,8}\d?;)")
-_MARKS = re.compile(r"&[#\w]++;|\x1b\[|▁|@@|##\w|<space>|</[a-z]|\{\\|(?:SPEAKER_\d++|S\d\d):")
+# Without its semicolon, an apostrophe ends before any digits that follow it, as in `the &#3990s`.
+_UNENDED = r"#0*39|#[xX]0*27|#\d{2,7}|#[xX][\da-fA-F]{2,6}|quot(?!e[ds]?\b)|nbsp|(?:amp|[gl]t)(?![a-z])"
+_UNENDED += r"|[A-Za-z](?:acute|grave|circ|uml|tilde|cedil)|szlig"
+_ENTITY = re.compile(rf"&(?:amp;){{0,3}}(#\d{{1,7}};|#[xX][\da-fA-F]{{1,6}};|[A-Za-z]{{2,32}}\d{{0,2}};|{_UNENDED})")
+_MARKS = re.compile(_ENTITY.pattern + r"|\x1b\[|▁|Ġ|@@|##\w|<space>|</[a-z]|\{\\|(?:SPEAKER_\d++|S\d\d):")
 _STYLE = re.compile(r"</?(?:i|b|u|em|strong|font|span)(?: [^<>]*+)?>|\{\\[^{}]*+\}|\x1b\[[\d;]*+m")
 _BETWEEN_WORDS = re.compile(r"<space>|<br ?/?>|\\N|\(\d++ \w++ [Pp]ause\)")
 _SPACE = re.compile(r"\s")
@@ -40,8 +43,10 @@ def plain_words(words: Sequence[Word]) -> list[Word]:
     """Return texts of whole words that single spaces part, less labels, empty texts and phrases that come twice."""
     if 10 * sum(word.text.startswith("▁") for word in words) > len(words):
         words = joined(with_spaces([word for word in words if word.text not in _BLANKS]))
-    elif any(word.text.endswith("@@") for word in words):  # The piece goes on in the next.
-        words = joined([word._replace(text=(word.text + " ").removesuffix("@@ ")) for word in words])
+    elif pieces := from_byte_level([word for word in words if word.text not in _BLANKS]):
+        words = joined(pieces)
+    elif any("@@ " in word.text + " " for word in words):  # The piece goes on in the next.
+        words = joined([word._replace(text=(word.text + " ").replace("@@ ", "")) for word in words])
     elif 20 * sum(word.text.startswith("##") for word in words) > len(words):  # It goes on from the one before.
         words = joined([word._replace(text=(" " + word.text).removeprefix(" ##")) for word in words])
     if not any(word.speaker for word in words):
@@ -105,7 +110,7 @@ def _with_named_speakers(words: Sequence[Word]) -> Sequence[Word]:
 
 
 def unescaped(text: str) -> str:
-    """Decode HTML's entities, even those that were encoded again.
+    """Decode HTML's entities, even those that were encoded again or have lost their semicolon.
 
     >>> unescaped("we&amp;#39;re in R&amp;D; Q&A;")
     "we're in R&D; Q&A;"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 from statistics import fmean, median
 
@@ -11,6 +12,11 @@ from saidwhen.core.speech import Word
 UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\U00020000-\U0003ffff]")
 _SPECIAL = re.compile(r"\[_[A-Z]+_\w*\]|<\|[^|]*\|>")
 _LONGEST_USUAL_WORD = 1.5
+# Byte-level tokenisers write a byte as its letter in Latin-1. The 68 that have none take the letters from U+0100 on,
+# so that a space is `Ġ`. No text has a control character but the tab and the line end.
+_UNPRINTABLE = [*range(0x21), *range(0x7F, 0xA1), 0xAD]
+_BYTES = {chr(byte): byte for byte in range(256) if byte not in _UNPRINTABLE}
+_BYTES |= {chr(0x100 + at): byte for at, byte in enumerate(_UNPRINTABLE) if byte > 0x7F or chr(byte) in " \t\n"}
 
 
 def is_special(token: str) -> bool:
@@ -60,7 +66,32 @@ def joined(pieces: list[Word]) -> list[Word]:
 
 def with_spaces(pieces: list[Word]) -> list[Word]:
     """Return pieces with a space for SentencePiece's mark of the start of a word."""
-    return [piece._replace(text=piece.text.replace("▁", " ")) for piece in pieces]
+    return [piece._replace(text=_closed_up(piece.text, "▁").replace("▁", " ")) for piece in pieces]
+
+
+def from_byte_level(pieces: list[Word]) -> list[Word] | None:
+    """Return the pieces of a tokeniser such as Whisper's as text, or None if they are words, as in Maltese.
+
+    >>> [piece.text for piece in from_byte_level([Word("Ġdas"), Word("ĠÃ"), Word("ĸl")])]
+    [' das', ' ', 'Öl']
+    """
+    marked = sum(piece.text.startswith("Ġ") for piece in pieces)
+    if 10 * marked <= len(pieces) or sum(piece.text.count("Ġ") for piece in pieces) < 2:
+        return None
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        return [
+            piece._replace(text=decoder.decode(bytes(_BYTES[letter] for letter in _closed_up(piece.text, "Ġ"))))
+            for piece in pieces
+            if not is_special(piece.text)
+        ]
+    except (KeyError, UnicodeDecodeError):
+        return None
+
+
+def _closed_up(text: str, mark: str) -> str:
+    """Take out the spaces of a phrase whose words begin with a mark, since they only part its pieces."""
+    return text.replace(" ", "") if mark in text else text
 
 
 def _continues(last: str, first: str) -> bool:

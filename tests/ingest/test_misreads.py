@@ -14,6 +14,11 @@ def cues(*texts, header=""):
     return header + "".join(f"00:00:0{at}.000 --> 00:00:0{at + 1}.000\n{text}\n\n" for at, text in enumerate(texts))
 
 
+def rows(delimiter, *texts):
+    lines = [("start", "end", "text"), *((f"{at}.0", f"{at}.5", text) for at, text in enumerate(texts))]
+    return "".join(delimiter.join(cells) + "\n" for cells in lines)
+
+
 def segments(*texts):
     return json.dumps({"segments": [{"start": at, "end": at + 1, "text": text} for at, text in enumerate(texts)]})
 
@@ -28,6 +33,20 @@ def segments(*texts):
         ("[00:00.000 --> 00:02.000]  \x1b[38;5;71m tra\x1b[0m\x1b[38;5;9mctor\x1b[0m [sighs]\n", "tractor"),
         (ctm(talk="the \x1b[32mtractor\x1b[0m"), "the tractor"),
         (ctm(talk="the tra ##ctor st ##alls"), "the tractor stalls"),
+        (ctm(talk="Ġthe Ġtra ctor Ġhas ĠÃ ĸ l . <|endoftext|>"), "the tractor has Öl."),
+        (cues("Ġthe", "Ġtra", "ctor"), "the tractor"),
+        (ctm(talk="Ġanni u Ġuża marru"), "Ġanni u Ġuża marru"),
+        (segments("Ġthe Ġtra ctor", "Ġst alls"), "the tractor stalls"),
+        (segments("▁the ▁tra ctor", "▁st alls"), "the tractor stalls"),
+        (segments("the tra@@ ctor", "st@@ alls now"), "the tractor stalls now"),
+        (rows("\t", " the", " tra", "ctor", " stalls"), "the tractor stalls"),
+        (rows(",", " the", " tra", "ctor", " stalls"), "the tractor stalls"),
+        ("text\tstart\tend\n the\t0\t1\n tra\t1\t2\nctor\t2\t3\n", "the tractor"),
+        ("start,end,text\n0, 1, the\n1, 2, old\n2,3,tractor\n", "the old tractor"),
+        (rows("\t", "  the", "  old", "tractor"), "the old tractor"),
+        (segments("we&#39re in the &#3990s", "I&#x27d &quotgo&quot"), "we're in the '90s I'd \"go\""),
+        (cues("I&#x27d &amp you at the caf&eacute", "AT&ampT cut&copy"), "I'd & you at the café AT&T cut&copy"),
+        (ctm(talk="we&#39re R&D &quotes"), "we're R&D &quotes"),
         (ctm(talk="heavy storms come") * 2, "heavy storms come"),
         ("".join(f"talk 1 0.0 2.0 {word}\n" for word in ["very", "very", "good"]), "very very good"),
         (cues("Storms come.", "Storms come.", header="WEBVTT\n\nWEBVTT\n\n"), "Storms come."),
@@ -77,6 +96,12 @@ def test_only_what_was_said_is_read_and_only_once(content, text):
         ('{"transcript": [{"text": "cheddar needs a year", "start": 3, "duration": 4}], "id": "x"}', "cheddar", 3),
         ('{"text": "a ferry", "wordTimings": [{"word": "ferry", "startTime": 1.5, "endTime": 2}]}', "ferry", 1.5),
         ('{"word": [{"word": "ferry", "start_offset": 15, "end_offset": 20, "start": 1.2, "end": 1.6}]}', "ferry", 1.2),
+        ('{"abcDEF12345": [{"text": "cheddar needs a year", "start": 3, "duration": 4}]}', "cheddar", 3),
+        (
+            '{"transcription": {"utterances": [{"text": "goat", "words": [{"word": "goat", "start": 2, "end": 3}]}]}}',
+            "goat",
+            2,
+        ),
         ("1\n0 --> 4\nHere is the news.\n\n2\n70 --> 73\nTrams return.\n", "Trams", 70),
         ("[0s -> 3s] The ferry leaves.\n[63s -> 66s] Jackets are here.\n", "Jackets", 63),
         ("(0:03) We planted pears. (0:47) Quinces did better.\n\n(0:55) Next come figs.\n", "Quinces", 47),
@@ -86,6 +111,27 @@ def test_only_what_was_said_is_read_and_only_once(content, text):
 )
 def test_other_shapes_of_known_formats_are_read(content, word, start):
     assert {text: time for text, time, _ in Reading(content).timed}[word] == start
+
+
+@pytest.mark.parametrize("texts", [["Water", "orchids"], ["Water", " ", "orch", "ids"]])
+def test_sonioxs_older_words_may_be_whole_or_pieces(texts):
+    words = [{"text": text, "start_ms": 1000 * at, "duration_ms": 400} for at, text in enumerate(texts)]
+    read = Reading(json.dumps({"words": words, "final_proc_time_ms": 4000}))
+    assert (read.text, read.timed[1][2]) == ("Water orchids", len(texts) - 0.6)
+
+
+def test_the_captions_of_several_videos_are_named_by_their_ids():
+    videos = {name: [{"text": "cheddar", "start": 3, "duration": 1}] for name in ("abcDEF12345", "-_ghiJKL678")}
+    assert [each.recording for each in Reading(json.dumps(videos)).speech] == list(videos)
+
+
+def test_a_log_of_sherpa_onnx_gives_a_recording_for_each_audio_file():
+    result = '{"text": " a trumpet", "timestamps": [0.4, 1.1, 1.3], "tokens":[" a", " trum", "pet"]}'
+    log = f"Started\nDone!\n\n./a.wav\n{result}\n----\n./b.wav\n{result}\n----\nnum threads: 2\n"
+    read = Reading(log)
+    assert ([each.recording for each in read.speech], read.text) == (["a", "b"], "a trumpet a trumpet")
+    with pytest.raises(UnknownFormatError):
+        Reading(f"# How to run it\n\n```\n{log}```\n")
 
 
 def test_a_meetings_chat_is_not_speech():

@@ -121,6 +121,14 @@ def ttml(body, attributes=""):
     return f'<tt xmlns="http://www.w3.org/ns/ttml" {attributes}>\n<body>\n<div>\n{body}\n</div>\n</body>\n</tt>\n'
 
 
+def ass(*events):
+    head = (
+        "[Script Info]\nScriptType: v4.00+\n\n[V4+ Styles]\nFormat: Name, Fontname\nStyle: Default,Arial\n\n[Events]\n"
+    )
+    fields = "Format: Layer, Start, End, Style, Name, MarginL, MarginR, MarginV, Effect, Text\n"
+    return head + fields + "".join(f"{event}\n" for event in events)
+
+
 ELAN = """<ANNOTATION_DOCUMENT>
 <TIME_ORDER><TIME_SLOT TIME_SLOT_ID="t1" TIME_VALUE="500"/><TIME_SLOT TIME_SLOT_ID="t2" TIME_VALUE="1750"/></TIME_ORDER>
 <TIER TIER_ID="A" PARTICIPANT="Ann"><ANNOTATION>
@@ -175,6 +183,7 @@ SMALL = {
     "talk.csv": ("table", CSV),
     "talk.tsv": ("table", "start\tend\ttext\n500\t1250\tthe café\n1250\t1750\topens\n"),
     "talk.ttml": ("ttml", ttml('<p begin="0.5s" end="1.75s">the café<br/>opens</p>')),
+    "talk.ass": ("ass", ass("Dialogue: 0,0:00:00.50,0:00:01.75,Default,Ann,0,0,0,,the café\\Nopens")),
     "talk.json3": ("youtube", JSON3),
     "talk.srv3": ("youtube", SRV3),
     "talk.lrc": ("lrc", "[by:hand]\n[00:00.50]the café\n[00:01.25]opens\n[00:01.75]\n"),

@@ -17,6 +17,7 @@ from saidwhen.core.speech import Transcript
 from saidwhen.core.textio.source import Source
 from saidwhen.core.textio.values import frame_rate_of, to_seconds
 from saidwhen.ingest.formats.documents.docx import word_text
+from saidwhen.ingest.formats.documents.layouts import TIME_IN_WORDS, has_own_marks, rewritten
 from saidwhen.ingest.formats.subtitles import srt
 from saidwhen.ingest.formats.subtitles.cue_words import transcripts
 from saidwhen.ingest.formats.subtitles.cues import MORNING, Cue, from_first_line, until_next, word_count
@@ -30,7 +31,7 @@ _CLOCK = r"\d{1,3}[:;]\d\d(?:[:;]\d\d){0,2}(?:[.,]\d{1,3})?(?!\d)|\d{1,6}\.\d{1,
 _TIMES = rf"(?P<start>{_CLOCK})(?: ?(?:--?>?|–) ?(?P<end>{_CLOCK}))?"
 _WHO = r"(?P<who>[^\s\d\[(][^\[\]:]{0,59}?)"
 _ALONE = re.compile(rf"[\[(]?{_TIMES}[\])]?:?$")
-_ZOOM = re.compile(r"\[(?P<who>[^\[\]]{1,80})\] (?P<start>\d\d?:\d\d:\d\d)$")
+_ZOOM = re.compile(r"\[(?P<who>[^\[\]]{1,80})\] (?P<start>\d\d?:\d\d:\d\d)(?:\s?(?P<half>[AaPp])\.?[Mm]\.?)?$")
 # The ways to begin a turn. A file keeps to one of them, and may also have times alone on their lines.
 _SHAPES = (
     re.compile(rf"(?:\*\*)?[\[(]?{_TIMES}[\])]?(?:\*\*)?(?: ?[-–:|])?\s++(?![AaPp]\.?[Mm]\b)(?P<text>.+)"),
@@ -41,12 +42,12 @@ _SHAPES = (
     re.compile(rf"{_WHO}:? {_TIMES}:? (?![AaPp]\.?[Mm]\b)(?P<text>[^a-z].*)"),
 )
 _NOT_SAID = re.compile(r"Transcribed by https://otter\.ai|.{1,80} (?:started|stopped) transcription")
-_TIME_IN_WORDS = re.compile(r"(?:(\d\d?) hours?,? ?)?(?:(\d\d?) minutes?,? ?)?(?:(\d\d?) seconds?)?")
 _NO_TRANSCRIPT = re.compile(r"^(?:```|~~~)|^\S+\s+\[?(?:INFO|DEBUG|WARN(?:ING)?|ERROR|TRACE)\b|^\S+\t.*:\t", re.M)
 _SENTENCE_END = re.compile(r"[.?!…。？！।؟][\"”’)]?(?: ?//)?$")
 # A time inside a turn. Parentheses hold one only if the turn begins so, since they may also hold a time that was said.
 _INSIDE = re.compile(r"\[(\d\d?:\d\d(?::\d\d)?)\]")
 _INSIDE_PARENTHESES = re.compile(r"\((\d\d?:\d\d(?::\d\d)?)\)")
+_HALF_A_DAY: Seconds = 12 * 3600
 # Chosen by hand. A transcript has at most so many lines of title and summary,
 _TITLE_LINES = 25
 _LATEST_START: Seconds = 300  # and begins by then, unless its times cannot be those of a day.
@@ -61,12 +62,14 @@ def detect(source: Source) -> bool:
     text = word_text(source) or source
     if srt.detect(text):
         return True
-    lines = _with_names_beside(text.first_lines)
+    lines = _with_names_beside(rewritten(text.first_lines))
     shape = _shape(lines)
     if not any(_heading(line, shape) for line in lines[:_TITLE_LINES]) or _NO_TRANSCRIPT.search(text.head):
         return False
     cues = _cues(lines, shape)
     if shape is _ZOOM or "Transcribed by https://otter.ai" in text.head or _is_zoom_captions(source):
+        return True
+    if has_own_marks(text.first_lines):
         return True
     first = next(found for line in lines if (found := _heading(line, shape)))
     early = cues[0].start <= _LATEST_START or not re.match(r"0?[1-9]\d?:", first["start"])
@@ -82,7 +85,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     text = word_text(source) or source
     if srt.detect(text):  # Teams' older documents hold cues.
         return srt.read(text, options)
-    lines = _with_names_beside([line for _, raw in text.lines() if (line := raw.strip())])
+    lines = _with_names_beside(rewritten([line for _, raw in text.lines() if (line := raw.strip())]))
     shape = _shape(lines[: len(text.first_lines)])
     cues = _cues(lines, shape)
     if not cues and text.first_lines:
@@ -95,8 +98,8 @@ def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
 
 def has_times(source: Source) -> bool:
     """Say whether several of a file's first lines begin as turns do."""
-    shape = _shape(source.first_lines)
-    return sum(_heading(line, shape) is not None for line in source.first_lines) > 1
+    shape = _shape(lines := rewritten(source.first_lines))
+    return sum(_heading(line, shape) is not None for line in lines) > 1
 
 
 def is_like_speech(cues: list[Cue]) -> bool:
@@ -179,7 +182,7 @@ def _heading(line: str, shape: re.Pattern[str]) -> re.Match[str] | None:
 
 def _repeats_time(line: str, time: Seconds) -> bool:
     """Say whether a line is a time in words. YouTube's page has one under each time, for screen readers."""
-    found = _TIME_IN_WORDS.fullmatch(line)
+    found = TIME_IN_WORDS.fullmatch(line)
     return found is not None and to_seconds(":".join(found.groups("0"))) == time
 
 
@@ -191,6 +194,8 @@ def _cues(lines: list[str], shape: re.Pattern[str]) -> list[Cue]:
         if found := _heading(line, shape):
             fields = found.groupdict("")
             start, end = (to_seconds(fields.get(name) or "0", frame_rate=frame_rate) for name in ("start", "end"))
+            if half := fields.get("half"):
+                start = start % _HALF_A_DAY + _HALF_A_DAY * (half in "Pp")
             speaker, line = fields.get("who", "").strip() or speaker, fields.get("text", "")
             name, tab, rest_of_line = line.partition("\t")
             if tab and "who" not in fields and is_name(name):

@@ -212,7 +212,7 @@ def _words(cue: Cue, parts: list[tuple[str | None, str]], lingers: bool) -> Iter
 
 
 def _untagged(text: str) -> str:
-    return _UNCERTAIN.sub(r"\1\2", unescaped(html.unescape(_TAG.sub("", _BREAK.sub(" ", text)))))
+    return _UNCERTAIN.sub(r"\1\2", unescaped(_TAG.sub("", _BREAK.sub(" ", text))))
 
 
 def _timed_words(text: str, start: Seconds, end: Seconds, speaker: str | None) -> Iterator[Word]:

@@ -35,6 +35,8 @@ NAME = "table"
 _LABEL_COLUMNS = ["start_s", "end_s", "text"]
 _MEDIA = re.compile(r"\.(?:wav|mp3|mp4|m4a|flac|ogg|opus|sph|webm|mkv|aac)$", re.I)
 _NOT_WORDS = re.compile(r"-?\d++[.,]\d++|(?:speaker|spk)[ _]?\d++", re.I)  # Measurements, or who spoke when.
+_SPACED_CELL = re.compile(r'["\t,;|\n] ')
+_VIDEO_ID = re.compile(r"[\w-]{11}", re.A)
 _CALENDAR = 1e9  # Times from here on count from 1970, as those of logs do.
 _LONG: Seconds = 2  # Most rows last longer than this only if they are segments.
 _KINDS = {"word": "word", "words": "word", "phone": "phone", "phones": "phone"}
@@ -89,12 +91,22 @@ def _is_label(fields: Fields) -> bool:
 
 def _records(source: Source) -> list[Any]:
     values = documents(source)
+    if len(values) == 1 and _is_by_video(videos := values[0]):
+        named = {name: {"recording": name} if len(videos) > 1 else {} for name in videos}
+        values = [[named[name] | row if isinstance(row, dict) else row for name in videos for row in videos[name]]]
     rows = [row for value in values for row in (value if isinstance(value, list) else [value])]
     if rows and all(isinstance(row, list) for row in rows):  # youtube_transcript_api writes a list for each video.
         stem = PurePath(source.name).stem
         names = [{"recording": f"{stem}-{at}"} if len(rows) > 1 else {} for at in range(1, len(rows) + 1)]
         rows = [name | row if isinstance(row, dict) else row for name, video in zip(names, rows) for row in video]
     return rows if rows and all(isinstance(row, dict) for row in rows[:20]) else []
+
+
+def _is_by_video(value: Any) -> bool:
+    """Say whether a value has a list of rows under each video's id, as youtube_transcript_api returns several."""
+    if not isinstance(value, dict) or not value:
+        return False
+    return all(_VIDEO_ID.fullmatch(name) and isinstance(rows, list) for name, rows in value.items())
 
 
 def _is_flat(record: dict[str, Any]) -> bool:
@@ -206,16 +218,29 @@ def _words(source: Source, table: _Table, options: ReadOptions) -> list[Word]:
 
 def _with_leading_spaces(source: Source, table: _Table, words: list[Word]) -> list[Word]:
     """Put back the space before each text, if rows are pieces of words, as whisper.cpp's are with -ml 1."""
-    if '" ' not in source.head or "text" not in table.columns or "rank" in table.cells or not are_words(words):
+    if not _SPACED_CELL.search(source.head) or "text" not in table.columns or "rank" in table.cells:
+        return words
+    if not are_words(words):
         return words
     if records := _records(source):
         texts = [str(record.get(table.names[table.columns["text"].at])) for record in records]
         spaced = [text.startswith(" ") for text in texts]
     else:
         lines: dict[int | str, str] = dict(source.lines())
-        spaced = [f'" {word.text}' in lines[place] for word, place in zip(words, table.places)]
+        rows = [(word.text, lines[place]) for word, place in zip(words, table.places)]
+        spaced = [f'" {text}' in line for text, line in rows]
+        if not any(spaced) and (header := _header(source)) and header.delimiter:
+            spaced = _spaced_alone([line.split(header.delimiter) for _, line in rows], table.columns["text"].at)
     pieces = [word._replace(text=" " * space + word.text) for word, space in zip(words, spaced)]
     return pieces if begin_with_spaces(pieces) else words
+
+
+def _spaced_alone(rows: list[Fields], column: int) -> list[bool]:
+    """Say which unquoted cells of a column begin with a space. Where other cells do too, the spaces are only layout."""
+    padded = any(
+        cell.startswith(" " if at != column else "  ") for row in rows for at, cell in enumerate(row) if cell.strip()
+    )
+    return [not padded and len(row) > column and row[column].startswith(" ") for row in rows]
 
 
 def _times(source: Source, table: _Table, options: ReadOptions) -> tuple[Times, Times]:

@@ -30,6 +30,9 @@ def _is_result(message: Node) -> bool:
         return True
     if message.peek("prediction", "time_begin") is not None:
         return True
+    wrapped = message.parent is not None and message.parent.has("transcription")
+    if wrapped and all(message.peek("utterances", *path) is not None for path in (["text"], ["words", "word"])):
+        return True
     return isinstance(message.peek("full_transcript"), str) and message.has("utterances")
 
 

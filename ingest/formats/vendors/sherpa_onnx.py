@@ -1,11 +1,13 @@
 """sherpa-onnx: `tokens`, which are pieces of words, beside lists of their starts in seconds and of their scores.
 
-A stream sends each `segment` again as it grows, with times that count from its `start_time`.
+A stream sends each `segment` again as it grows, with times that count from its `start_time`. Its programs print
+each result on a line of their log, below the name of the audio file.
 """
 
 from __future__ import annotations
 
 import codecs
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -24,16 +26,32 @@ from saidwhen.ingest.transcript.word_pieces import is_special, joined, with_spac
 NAME = "sherpa-onnx"
 
 _BYTE = re.compile(r"<0x([0-9A-F]{2})>")
+_LOG = re.compile(r"^(?:Started|O(?:ff|n)lineRecognizerConfig\(.*|\S*parse-options\.cc:.*)[ \t]*$", re.M)
+_PRINTED = re.compile(r'\{ ?"(?=.*"timestamps")')
 
 
 def detect(source: Source) -> bool:
     """Say whether the file is sherpa-onnx's."""
-    return any(map(_is_result, sample(source)))
+    return any(map(_is_result, sample(_without_log(source))))
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Transcript]:
     """Yield the transcript, with tokens joined into words."""
-    return each_recording(messages(source, _is_result, "sherpa-onnx"), _transcripts)
+    return each_recording(messages(_without_log(source), _is_result, "sherpa-onnx"), _transcripts)
+
+
+def _without_log(source: Source) -> Source:
+    """Return the results in a saved log, each with its audio file and on its own line; any other file as it is."""
+    if '"timestamps"' not in source.head or "```" in source.head or not _LOG.search(source.head):
+        return source
+    lines, audio = [], ""
+    for _, raw in source.lines():
+        line = raw.strip()
+        audio = line if line.lower().endswith(".wav") else audio
+        lines.append(f'{{"audio": {json.dumps(audio)}, {line[1:]}' if _PRINTED.match(line) else "")
+    results = Source(source.name, "\n".join(lines).encode())
+    results.warnings = source.warnings
+    return results
 
 
 def _is_result(message: Node) -> bool:

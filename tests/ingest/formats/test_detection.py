@@ -135,6 +135,7 @@ def test_the_wrong_format_gives_our_own_error_or_nothing(named, symbols):
     same_shape = (
         {"srt", "webvtt"},
         {"ctm", "stm"},
+        {"ass", "table"},
         {"rttm", "stm"},
         *({"text", name} for name in ("srt", "webvtt", "lrc")),
     )

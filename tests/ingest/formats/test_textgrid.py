@@ -49,3 +49,9 @@ def test_tiers_that_are_left_out_are_named():
 def test_a_fault_is_named(content, message):
     with pytest.raises(InputError, match=message):
         Reading(content)
+
+
+def test_a_speaker_with_no_tier_of_words_is_read_from_the_text():
+    tiers = {"Ann": [(0, 1, "we weave")], "Ann - words": [(0, 0.2, "we"), (0.2, 1, "weave")], "Bo": [(2, 3, "I see")]}
+    read = Reading(textgrid(tiers))
+    assert (read.text, read.timed[1][1], read.words[-1].speaker) == ("we weave I see", 0.2, "Bo")

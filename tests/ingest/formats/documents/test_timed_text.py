@@ -30,6 +30,14 @@ NAMED = {
     "tabs": f"00:00:03\tAnn Lee\t{A}\n00:01:09\tBo\t{B}\n",
     "inline podcast": f"<p><cite>Ann Lee:</cite> <time>0:03</time> {A}</p><p><cite>Bo:</cite><time>1:09</time>{B}",
     "markdown": f"# Talk\n\n**Ann Lee** (0:03): {A}\n\n**Bo** (1:09): {B}\n",
+    "markdown with stressed times": f"# Talk\n\n**Ann Lee** *00:03*: {A}\n\n**Bo** *01:09*: {B}\n",
+    "f4": f"Interview 4\n\n#00:00:03-0#\nAnn Lee: {A} #00:00:05-5#\n\n#00:01:09-0#\nBo: {B} #00:01:11-2#\n",
+    "copied from teams": (
+        "Ann Lee\nstarted transcription\nAL\n\nAnn Lee\n0 minutes 3 seconds0:03\nAnn Lee 0 minutes 3 seconds\n"
+        f"{A}\nB\n\nBo\n1 minute 9 seconds1:09\nBo 1 minute 9 seconds\nThat suits\nBo 1 minute 11 seconds\nme.\n"
+        "Ann Lee\nstopped transcription\n"
+    ),
+    "copied from teams in part": f"Ann Lee\n0\xa0minutes 3 seconds0:03\n{A}\nBo\n1 minute 9 seconds1:09\n{B}\n",
     "podcast": f"<cite>Ann Lee:</cite><time>0:03</time><p>{A}</p><cite>Bo:</cite><time>1:09</time><p>{B}</p>",
 }
 
@@ -76,6 +84,15 @@ def test_zooms_times_of_day_count_from_the_first_line_and_past_midnight():
     read = Reading(f"[Ann] 23:59:50\n{A}\n\n[bo] 00:00:20\n{B}\n")
     assert turns(read) == [("Ann", 0), ("bo", 30)]
     assert "counted from the first line" in read.warnings[0]
+
+
+def test_zooms_clock_may_have_twelve_hours():
+    assert turns(Reading(f"[Ann] 12:59:50 PM\n{A}\n\n[Bo] 1:00:20 PM\n{B}\n")) == [("Ann", 0), ("Bo", 30)]
+
+
+def test_a_mark_of_f4_ends_its_turn():
+    read = Reading(f"Interview 4\n\nI: {A} #00:00:04-2#\n\nB: {B}\nIt does. #00:00:08-5#\n\nI: Good.\n")
+    assert (read.text, turns(read)) == (f"{A} {B} It does. Good.", [("I", 0), ("B", 4.2), ("I", 8.5)])
 
 
 def test_cues_with_times_of_day_count_from_the_first():
