@@ -13,6 +13,7 @@ from saidwhen.core.reports import LoadReport, some_of
 from saidwhen.core.transcript_comparison import TimedWords, mismatch
 from saidwhen.ingest.load.commit import FileBatch
 from saidwhen.ingest.load.discovery import Discovery
+from saidwhen.ingest.load.entry import Entry
 from saidwhen.ingest.load.file_names import parse_name
 from saidwhen.ingest.load.holdings import Holdings
 from saidwhen.ingest.load.plan import Plan
@@ -27,6 +28,7 @@ def note_untranscribed(found: Discovery, plan: Plan, held: Holdings, report: Loa
     linked = {piece.audio for piece in pieces}
     names = {piece.recording for piece in pieces} | {name for entry in plan.changed for name in entry.recordings}
     bases = {parse_name(f"{name}.txt").base.casefold() for name in names}
+    bases |= {parse_name(entry.file.source).base.casefold() for entry in plan.copies}
     waiting = [file for file in found.media if file.source not in linked and file.name.base.casefold() not in bases]
     held.fetch(file.name.stem for file in waiting)
     report.untranscribed = paths = [file.path for file in waiting if not held.of(file.name.stem)]
@@ -41,8 +43,7 @@ def warn_of_namesakes(plan: Plan, held: Holdings, report: LoadReport) -> None:
 
     Files in one folder are passed over, since their words have been compared.
     """
-    new = [entry for entry in plan.changed if entry.anonymous and not (entry.moved or held.of(str(entry.recording)))]
-    namesakes = {entry: (entry.file.name.base, f"{entry.file.name.base}.en") for entry in new}
+    namesakes = {entry: (entry.file.name.base, f"{entry.file.name.base}.en") for entry in _new_recordings(plan, held)}
     held.fetch(name for names in namesakes.values() for name in names)
     for entry, names in namesakes.items():
         folder = os.path.dirname(entry.file.source)
@@ -52,6 +53,23 @@ def warn_of_namesakes(plan: Plan, held: Holdings, report: LoadReport) -> None:
                     f"{entry.file.path}: this is a recording {entry.recording!r} beside {name!r}: if both are of the "
                     "same audio, remove it and load it with --transcript NAME, or each hit is found twice"
                 )
+
+
+def warn_of_unjoined(store: Store, plan: Plan, held: Holdings, report: LoadReport) -> None:
+    """Warn of the files of a named transcript that joined no recording, if the index has any from other paths."""
+    if not held.transcript or not (names := [str(entry.recording) for entry in _new_recordings(plan, held)]):
+        return
+    stored = store.read(lambda snapshot: sum(total.pieces for total in snapshot.totals))
+    if stored > sum(map(len, plan.by_source.values())):
+        report.warn(
+            f"the transcript {held.transcript!r} has files that match no loaded recording by name, so they are new "
+            f"recordings ({some_of(names)}): if one is of loaded audio, remove it and load it with --recording NAME"
+        )
+
+
+def _new_recordings(plan: Plan, held: Holdings) -> list[Entry]:
+    """Return the files whose recordings are named after them, and are not in the index yet."""
+    return [entry for entry in plan.changed if entry.anonymous and not (entry.moved or held.of(str(entry.recording)))]
 
 
 def warn_of_mismatches(store: Store, held: Holdings, batches: Sequence[FileBatch], report: LoadReport) -> None:
@@ -69,7 +87,7 @@ def warn_of_mismatches(store: Store, held: Holdings, batches: Sequence[FileBatch
                 other = f"the transcript {name!r}" if name else "the unnamed transcript"
                 report.warn(
                     f"{own[0].path}: compared with {other} of {recording!r}, {problem}: check that both are of the "
-                    "same audio, or a place may be found twice"
+                    "same audio, or hits may be wrong or found twice"
                 )
 
 

@@ -94,7 +94,8 @@ def _allow(batch: FileBatch, piece: Piece, old: Piece, replace: bool) -> None:
         raise ConflictError(batch.path, cause)
     if not replace:
         origin = "with other content or options" if old.source == piece.source else f"from {old.source}"
-        advice = "add --replace to take their place, or --transcript NAME to search both together"
+        option = "another --transcript NAME" if piece.transcript else "--transcript NAME"
+        advice = f"add --replace to take their place, or {option} to search both together"
         raise ConflictError(batch.path, f"the {named(piece)} are already loaded, {origin}: {advice}")
 
 

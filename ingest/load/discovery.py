@@ -112,11 +112,11 @@ class _Search:
             file = File(shown, STANDARD_INPUT, FileName("stdin", "stdin"), (len(data), 0, 0), True, data=data)
             self.groups.setdefault(("", "stdin"), Group()).files.append(file)
         elif self._is_new(os.path.realpath(path)):
-            file = _named_file(path)
+            file = named_file(path)
             group = self._add(file, _shared_folder(os.path.dirname(file.source)))
             beside = os.path.join(os.path.dirname(path), file.name.base + INFO_ENDING)
             if group.info is None and os.path.isfile(beside):
-                group.info = _named_file(beside)
+                group.info = named_file(beside)
 
     def walk(self, top: str) -> None:
         waiting: list[tuple[str, str | None]] = [(top, None)]
@@ -175,7 +175,8 @@ class _Search:
         return new
 
 
-def _named_file(path: str) -> File:
+def named_file(path: str) -> File:
+    """Return the file at a path that was given outright."""
     return File(path, valid_text(os.path.abspath(path)), parse_name(path), version_of(os.stat(path)), True)
 
 

@@ -19,6 +19,9 @@ _MEDIA = frozenset(MEDIA)
 #: What tools put between a recording's name and the extension to tell its captions apart.
 _QUALIFIERS = LEVELS | {"auto", "best", "captions", "cc", "default", "forced", "orig", "sdh", "subtitles", "transcript"}
 _COMPRESSED = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
+#: What browsers and file managers add to the name of a second file: `talk (1)`, `talk - Copy`, `talk copy 2`.
+_COPY = re.compile(r"(?<=\S)(?: ?\(\d{1,4}\)| \((?:\w+ )?copy\)| (?:- )?(?:copy|kopie|copie|c[oó]pia)(?: \d+)?)$", re.I)
+_LANGUAGE = re.compile(r"(?<=\S)(?:[-_ ]|(?: ?[(\[]))([A-Za-z]{2,12}(?:[-_](?:[A-Z]{2}|Han[st]|orig|auto))?)[)\]]?$")
 _EXTENSION = re.compile(
     r"(?<=.)\.([A-Za-z]{2,8}|json3|srv[123]|mp[234]|m4[abv]|3gp|ac3|m2ts|db-wal|db-shm)$", re.IGNORECASE
 )
@@ -64,6 +67,24 @@ def parse_name(path: str) -> FileName:
             break
         base = head
     return FileName(stem, base, extension, media, language, tuple(qualifiers))
+
+
+def original_name(path: str) -> tuple[str, str | None]:
+    """Return the name of the file that one may be a copy of, going by its own name, and the language in that.
+
+    >>> [original_name(name) for name in ("talk.de (1).srt", "talk_en-US - Copy.vtt", "call_2.srt")]
+    [('talk', 'de'), ('talk', 'en'), ('call_2', None)]
+    """
+    name = parse_name(path)
+    base, language = name.base, name.language
+    while True:
+        if found := _COPY.search(base):
+            name = parse_name(f"{base[: found.start()]}.txt")
+            base, language = name.base, language or name.language
+        elif not language and (found := _LANGUAGE.search(base)) and (language := language_of_tag(found[1])):
+            base = base[: found.start()]
+        else:
+            return base, language
 
 
 def extension_of(path: str) -> str:

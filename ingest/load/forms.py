@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
-from collections.abc import Callable, Collection
+import string
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from rapidfuzz import fuzz
 
+from saidwhen.core.arrays import Seconds
 from saidwhen.core.errors import InputError
 from saidwhen.core.speech import Lattice, Unit
 from saidwhen.core.textio.files import Warn
 from saidwhen.ingest.formats import read_speech
 from saidwhen.ingest.load.convert import Reader
+from saidwhen.ingest.load.discovery import File
 from saidwhen.ingest.load.entry import Entry
 from saidwhen.ingest.load.file_names import LEVELS, same_audio, share_a_name
 
@@ -22,20 +26,37 @@ _COMPARED_LETTERS = 2000
 _SAME_SPEECH = 65
 #: Such a file times whole paragraphs, so its estimates are rougher than those of subtitles.
 _ROUGHLY_TIMED = {"docx", "htm", "html", "txt"}
+#: Formats round a time in their own ways, but by less than this.
+_SAME_TIME: Seconds = 0.1
+_PUNCTUATION = str.maketrans("", "", string.punctuation)
 
 
 @dataclass(eq=False)
-class _Form:
-    """What a file tells of its speech."""
+class Form:
+    """What a file tells of its speech. `opening` and `closing` are its first and last letters, of `length` in all."""
 
-    entry: Entry
     units: set[Unit] = field(default_factory=set)
-    letters: str = ""
+    opening: str = ""
+    closing: str = ""
+    length: int = 0
+    text_digest: str = ""
+    start: Seconds = 0.0
+    end: Seconds = 0.0
     lattices: bool = False
     timings: set[str] = field(default_factory=set)
     alternatives: bool = False
     scored: bool = False
     speakers: bool = False
+
+    def repeats(self, other: Form) -> bool:
+        """Return whether two files have the very same words, and begin and end together."""
+        together = max(abs(self.start - other.start), abs(self.end - other.end)) <= _SAME_TIME
+        return bool(self.length) and together and self.text_digest == other.text_digest
+
+    def resembles(self, other: Form) -> bool:
+        """Return whether two files have much the same words at both ends. Different calls may share their greeting."""
+        ends = (self.opening, other.opening), (self.closing, other.closing)
+        return bool(self.length) and all(fuzz.ratio(*end) >= _SAME_SPEECH for end in ends)
 
 
 def choose_forms(
@@ -47,44 +68,53 @@ def choose_forms(
     refuse: Callable[[InputError], None],
 ) -> list[Entry]:
     """Return one entry for each stretch of speech among some, with the others as its `poorer` forms."""
-    forms = []
+    sets: list[dict[Entry, Form]] = []
     for entry in entries:
         try:
-            forms.append(_form(reader, entry))
+            form = form_of(reader, entry.file)
         except InputError as error:
             refuse(error)
-    sets: list[list[_Form]] = []
-    for form in forms:
-        joined = next((known for known in sets if all(_same_speech(form, other) for other in known)), None)
+            continue
+        joined = next((same for same in sets if all(_same_speech(entry, form, *each) for each in same.items())), None)
         if joined is None:
-            sets.append([form])
+            sets.append({entry: form})
         else:
-            joined.append(form)
+            joined[entry] = form
     kept = [entry for same in sets for entry in _kept(_ranked(same, loaded), loaded if keep_loaded else (), note)]
     _name_apart(kept)
     return kept
 
 
-def _form(reader: Reader, entry: Entry) -> _Form:
-    form, texts = _Form(entry), []
-    for speech in read_speech(reader.open(entry.file), reader.options):
+def form_of(reader: Reader, file: File) -> Form:
+    """Read a file for what it tells of its speech."""
+    form, texts, times = Form(), [], []
+    for speech in read_speech(reader.open(file), reader.options):
         form.units.add(speech.unit)
         if isinstance(speech, Lattice):
             form.lattices = True
             continue
         words = list(speech.words)
         texts += [word.text for word in words]
+        times += [words[0].start or 0.0, words[-1].end or 0.0]
         form.timings.update(word.timing for word in words)
         form.alternatives |= any(word.alternatives for word in words)
         form.scored |= any(word.confidence is not None for word in words)
         form.speakers |= any(word.speaker for word in words)
-    form.letters = "".join(filter(str.isalpha, "".join(texts).casefold()))
+    text = "".join(texts).casefold()
+    letters = "".join(filter(str.isalpha, text))
+    form.opening, form.closing, form.length = letters[:_COMPARED_LETTERS], letters[-_COMPARED_LETTERS:], len(letters)
+    form.text_digest = hashlib.sha256(text.translate(_PUNCTUATION).encode(errors="replace")).hexdigest()
+    form.start, form.end = min(times, default=0.0), max(times, default=0.0)
     return form
 
 
-def _same_speech(one: _Form, other: _Form) -> bool:
+def richest(forms: Mapping[Entry, Form]) -> Entry:
+    """Return the richest of some forms of one transcript."""
+    return _ranked(forms, ())[0]
+
+
+def _same_speech(first: Entry, one: Form, second: Entry, other: Form) -> bool:
     """Return whether two files of a group are forms of one transcript: by their names, or else by their words."""
-    first, second = one.entry, other.entry
     names = first.file.name, second.file.name
     recordings = [{name.base} if entry.anonymous else entry.recordings for entry, name in zip((first, second), names)]
     if not one.units & other.units or not (recordings[0] == recordings[1] or first.recordings == second.recordings):
@@ -98,21 +128,21 @@ def _same_speech(one: _Form, other: _Form) -> bool:
         return True
     if one.lattices or other.lattices:
         return beside and one.lattices != other.lattices
-    return fuzz.ratio(one.letters[:_COMPARED_LETTERS], other.letters[:_COMPARED_LETTERS]) >= _SAME_SPEECH
+    return fuzz.ratio(one.opening, other.opening) >= _SAME_SPEECH
 
 
-def _ranked(forms: list[_Form], loaded: Collection[str]) -> list[Entry]:
+def _ranked(forms: Mapping[Entry, Form], loaded: Collection[str]) -> list[Entry]:
     """Return the forms of one transcript, the richest first."""
-    longest = max(len(form.letters) for form in forms)
+    longest = max(form.length for form in forms.values())
 
-    def richness(form: _Form) -> tuple[int, ...]:
-        file = form.entry.file
+    def richness(entry: Entry) -> tuple[int, ...]:
+        file, form = entry.file, forms[entry]
         labels = (os.path.basename(os.path.dirname(file.source)), file.name.base, *file.name.qualifiers)
         levels = LEVELS.intersection(map(str.lower, labels))
         return (
             form.lattices,
             bool(form.timings - {"unknown"}),
-            2 * len(form.letters) >= longest,
+            2 * form.length >= longest,
             levels <= {"word", "words"},
             "exact" in form.timings,
             form.alternatives,
@@ -125,7 +155,7 @@ def _ranked(forms: list[_Form], loaded: Collection[str]) -> list[Entry]:
             -len(file.name.stem),
         )
 
-    return [form.entry for form in sorted(forms, key=richness, reverse=True)]
+    return sorted(forms, key=richness, reverse=True)
 
 
 def _kept(ranked: list[Entry], staying: Collection[str], note: Warn) -> list[Entry]:

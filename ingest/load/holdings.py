@@ -22,6 +22,10 @@ class Holdings:
         pieces = {piece.id: piece for piece in self._ask("source", folders, True) + self._ask("source", files)}
         return list(pieces.values())
 
+    def sources_beginning(self, beginnings: Collection[str]) -> dict[str, list[Piece]]:
+        """Return the transcript's pieces whose sources begin in one of some ways, by source."""
+        return self.by_source(self._ask("source", beginnings, True))
+
     def with_digests(self, digests: Collection[str]) -> dict[str, list[Piece]]:
         """Return the transcript's pieces that have some digests, by source."""
         return self.by_source(self._ask("digest", digests))

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from saidwhen.core.errors import ConflictError, InputError
 from saidwhen.core.reports import LoadReport
-from saidwhen.ingest.load.advice import note_untranscribed, warn_of_mismatches, warn_of_namesakes
+from saidwhen.ingest.load.advice import note_untranscribed, warn_of_mismatches, warn_of_namesakes, warn_of_unjoined
 from saidwhen.ingest.load.commit import (
     BATCH_OCCURRENCES,
     BATCH_PIECES,
@@ -77,6 +77,7 @@ class Loader:
             stale.check_share(self._store, found.folders)
             note_untranscribed(found, plan, self._held, report)
             warn_of_namesakes(plan, self._held, report)
+            warn_of_unjoined(self._store, plan, self._held, report)
             self._claims.add(plan.kept if plan.changed else ())
             self._awaited.update(name for entry in plan.changed for name in entry.recordings)
 

@@ -18,6 +18,7 @@ from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import InputError, OptionError
 from saidwhen.core.reports import LoadReport
 from saidwhen.ingest.load.convert import Reader
+from saidwhen.ingest.load.copies import Copies
 from saidwhen.ingest.load.discovery import STANDARD_INPUT, Discovery, File, Group, version_of
 from saidwhen.ingest.load.entry import Entry
 from saidwhen.ingest.load.file_names import path_of
@@ -41,11 +42,13 @@ class Plan:
     """What a load found.
 
     `changed` are the files to read, those of one recording together, and `kept` the pieces of unchanged ones.
+    `copies` are the files that were left out, as they repeat another.
     `by_source` has the pieces that came from the load's paths, and `present` the sources that are there now.
     """
 
     changed: list[Entry] = field(default_factory=list)
     unchanged: list[Entry] = field(default_factory=list)
+    copies: list[Entry] = field(default_factory=list)
     kept: list[Piece] = field(default_factory=list)
     by_source: dict[str, list[Piece]] = field(default_factory=dict)
     present: set[str] = field(default_factory=set)
@@ -77,8 +80,14 @@ class Planner:
             self._held.fetch(piece.recording for piece in pieces)
         stamped = [(group, self._stamp(group)) for group in self._own_groups(found.groups, pieces)]
         entries = self._scan([each for each in stamped if not self._keeps(*each)], workers)
+        copies = Copies(self._reader, self._held, plan.by_source, self._report)
+        if self._options.recording is None:
+            left_out = copies.among(entries, workers)
+            plan.copies = [entry for entry in entries if entry in left_out]
+            entries = [entry for entry in entries if entry not in left_out]
         self._name(entries)
         self._compare(entries)
+        copies.warn(plan.kept)
         self._warn_of_old_pronunciations()
         return plan
 

@@ -87,3 +87,14 @@ def test_transcripts_that_are_shifted_or_of_other_speech_get_a_warning(index):
     assert warnings("", words[:80]) == warnings("b", words[:80], 0.3) == ""
     assert "7.0 s later" in warnings("b", words[:80], 7)
     assert "other speech" in warnings("b", words[80:])
+
+
+def test_files_of_a_named_transcript_that_join_no_recording_are_warned_of(index, tmp_path):
+    for name in ("talk", "walk"):
+        write(tmp_path / "captions" / f"{name}.srt", srt(f"red {name}"))
+        assert index.load(tmp_path / "captions", transcript="captions").warnings == []
+    for name in ("talk_en", "walk"):
+        write(tmp_path / "vendor" / f"{name}.srt", srt("red box"))
+    [warning] = index.load(tmp_path / "vendor", transcript="vendor").warnings
+    assert "(talk_en)" in warning and "recording=NAME" in warning
+    assert index.load(tmp_path / "vendor", transcript="vendor").warnings == []
