@@ -35,7 +35,7 @@ def with_variants(context: Context, phrases: Sequence[Phrase]) -> list[Phrase]:
     proposals = [_proposals(phrase, context.languages) for phrase in phrases]
     vocabulary = _in_vocabulary(context, chain.from_iterable(map(_words, proposals)))
     variants = [_variants(phrase, proposed, vocabulary) for phrase, proposed in zip(phrases, proposals)]
-    for asked in (slice(1), slice(1, None)):  # most variants fail on their first n-gram
+    for asked in (slice(1), slice(1, None)):  # Most variants fail on the first n-gram that is tried.
         occurring = _occurring(context, (one for some in variants for ngrams in some.values() for one in ngrams[asked]))
         variants = [
             {variant: ngrams for variant, ngrams in some.items() if occurring.issuperset(ngrams[asked])}
@@ -70,14 +70,17 @@ def _words(proposals: Proposals) -> Iterable[str]:
             yield from chain(reading, *(substitution.units for substitution in proposed))
 
 
-def _in_vocabulary(context: Context, words: Iterable[str]) -> set[str]:
+def _in_vocabulary(context: Context, words: Iterable[str]) -> dict[str, float]:
     asked = sorted(set(words))
     batches = (asked[low : low + _WORDS_AT_ONCE] for low in range(0, len(asked), _WORDS_AT_ONCE))
-    return {word for batch in batches for word in context.counts(batch)}
+    return {word: count for batch in batches for word, count in context.counts(batch).items()}
 
 
-def _variants(phrase: Phrase, proposals: Proposals, vocabulary: set[str]) -> dict[Reading, list[Reading]]:
-    """Return a phrase's variants that are in vocabulary, each with the n-grams that must occur if it does."""
+def _variants(phrase: Phrase, proposals: Proposals, vocabulary: dict[str, float]) -> dict[Reading, list[Reading]]:
+    """Return a phrase's variants that are in vocabulary, each with the n-grams that must occur if it does.
+
+    The n-gram with the rarest words comes first, as a store rules that out soonest.
+    """
     ranked = [
         pair
         for reading, proposed in proposals.items()
@@ -86,7 +89,9 @@ def _variants(phrase: Phrase, proposals: Proposals, vocabulary: set[str]) -> dic
     ]
     variants = list(dict.fromkeys(variant for _, variant in sorted(ranked, key=lambda pair: pair[0])))
     own = {ngram for reading in proposals for ngram in _ngrams(reading)}
-    return {variant: [ngram for ngram in _ngrams(variant) if ngram not in own] for variant in variants[:MAX_VARIANTS]}
+    needed = {variant: [each for each in _ngrams(variant) if each not in own] for variant in variants[:MAX_VARIANTS]}
+    counts = {ngram: sorted([vocabulary[word] for word in ngram]) for ngram in set(chain(*needed.values()))}
+    return {variant: sorted(ngrams, key=counts.__getitem__) for variant, ngrams in needed.items()}
 
 
 def _ngrams(reading: Reading) -> list[Reading]:
