@@ -24,6 +24,17 @@ def sorted_rows(table: Ints, keys: Ints) -> Ints:
     return rows.reshape(keys.shape)
 
 
+def greatest(values: Floats, most: int) -> Ints:
+    """Return where so many of the greatest values are, the greatest first and equals in order.
+
+    >>> greatest(np.array([1.0, 3.0, 1.0, 2.0]), 3).tolist()
+    [1, 3, 0]
+    """
+    least = np.partition(values, -most)[-most] if len(values) > most else -np.inf
+    rows = np.flatnonzero(values >= least)
+    return rows[np.argsort(-values[rows], kind="stable")[:most]]
+
+
 def offsets(sizes: Ints) -> Ints:
     """Return where each of some runs begins, when they are laid end to end.
 

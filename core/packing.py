@@ -62,8 +62,7 @@ class _LazyPath(Path):
 
     def __getattr__(self, name: str) -> Any:
         if name in _STRINGS:
-            at = _STRINGS.index(name)
-            setattr(self, name, column := _split(self.data[self.edges[at] : self.edges[at + 1]]))
+            setattr(self, name, column := _split(self.encoded(name)))
             return column
         if name not in PathNumbers._fields:
             raise AttributeError(name)
@@ -82,10 +81,11 @@ class _LazyPath(Path):
         return self._decoded().extended(later)
 
     def spoken(self) -> str:
-        return self.data[self.edges[2] : self.edges[3]].decode()
+        return self.encoded("sounds").decode()
 
-    def all_written(self) -> str:
-        return self.data[self.edges[1] : self.edges[2]].decode()
+    def encoded(self, column: str) -> bytes:
+        at = _STRINGS.index(column)
+        return self.data[self.edges[at] : self.edges[at + 1]]
 
     def planes(self) -> NDArray[np.uint8]:
         return np.ndarray((4, 5, self.size), np.uint8, self.data, _PATH_HEADER.size)

@@ -92,9 +92,9 @@ class Path(Table):
         """Return the sounds of all units, each ended by a NUL."""
         return "\0".join([*self.sounds, ""])
 
-    def all_written(self) -> str:
-        """Return the token of each unit, ended by a NUL. A stored path gives this without decoding its columns."""
-        return "\0".join([*self.written, ""])
+    def encoded(self, column: str) -> bytes:
+        """Return a column of strings in UTF-8, each ended by a NUL. A stored path gives this without decoding it."""
+        return "\0".join([*getattr(self, column), ""]).encode(errors="replace")
 
     def reach(self) -> Ints:
         """Return the time from which the silence after each unit is measured."""

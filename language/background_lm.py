@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
-from itertools import repeat
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 
 from saidwhen.core.array_files import ArrayFile
 from saidwhen.core.arrays import Floats, Ints, sorted_rows
+from saidwhen.core.joined_strings import JoinedStrings
 from saidwhen.core.records import record
 
 DATA = Path(__file__).parent / "data"
@@ -24,19 +24,36 @@ UNLISTED = -17.0
 class BackgroundModel:
     """A pruned bigram model. Word number 0 stands for all unlisted words.
 
-    `pairs` holds `65536 * first + second` in order, and `lifts` how much likelier, in steps, the second is after the
-    first than at large. `backoffs` is the lift, by first word, of a pair that is not listed.
+    `text` has a line for each word. `pairs` holds `65536 * first + second` in order, and `lifts` how much likelier, in
+    steps, the second is after the first than at large. `backoffs` is the lift, by first word, of an unlisted pair.
     """
 
-    words: dict[str, int]
+    text: bytes
     unigrams: Floats
     backoffs: Floats
     pairs: Ints
     lifts: Ints
 
+    @cached_property
+    def words(self) -> dict[str, int]:
+        """The number of each word. A search does without this, as it is slow to make."""
+        return {word: number for number, word in enumerate(self.text.decode().split("\n"))}
+
     def numbers(self, words: Sequence[str]) -> Ints:
         """Return the words' numbers."""
-        return np.fromiter(map(self.words.get, words, repeat(0)), np.intp, len(words))
+        return self.numbers_of_keys(JoinedStrings.of(words).keys())
+
+    def numbers_of_keys(self, keys: Ints) -> Ints:
+        """Return the numbers of the words that have some keys of `JoinedStrings`."""
+        listed, numbers = self._by_key
+        rows = sorted_rows(listed, keys)
+        return numbers.take(rows) * (listed.take(rows) == keys)
+
+    @cached_property
+    def _by_key(self) -> tuple[Ints, Ints]:
+        keys = JoinedStrings(self.text.replace(b"\n", b"\0") + b"\0").keys()
+        numbers = keys.argsort()
+        return keys[numbers], numbers
 
     def lift(self, first: Ints, second: Ints) -> Floats:
         """Return `ln P(second | first) / P(second)` for pairs of word numbers."""
@@ -56,11 +73,11 @@ def english_words() -> BackgroundModel:
     True
     """
     stored = ArrayFile(DATA / "english-words.npz")
-    words = stored["words"].tobytes().decode().split("\n")
-    pairs = np.repeat(np.arange(len(words), dtype=np.int32) * 65536, stored["followers"])
+    followers = stored["followers"]
+    pairs = np.repeat(np.arange(len(followers), dtype=np.int32) * 65536, followers)
     pairs += stored["seconds"]
-    numbers = dict(zip(words, range(len(words))))
-    return BackgroundModel(numbers, stored["unigrams"] * -STEP, stored["backoffs"] * STEP, pairs, stored["lifts"])
+    text = stored["words"].tobytes()
+    return BackgroundModel(text, stored["unigrams"] * -STEP, stored["backoffs"] * STEP, pairs, stored["lifts"])
 
 
 @cache

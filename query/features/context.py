@@ -164,7 +164,7 @@ class Sentence(EnglishFeatures):
     def _fits(self) -> Floats:
         """The fits of the first word, the others and what follows, for the query, the hypothesis and a name in turn."""
         view, model = self.view, english_conversation()
-        queries = [model.classes[english_words().numbers(each.reading)] for each in view.pronunciations]
+        queries = [model.classes[numbers] for numbers in view.english_queries]
         width = max(view.rows.shape[1], *map(len, queries))
         sentences = np.full((3, len(self.candidates), width + 2 * _REACH), NO_WORD)
         sentences[:, :, :_REACH], classes = self._before, sentences[:, :, _REACH:-_REACH]

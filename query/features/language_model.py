@@ -145,10 +145,9 @@ class LanguageModel(EnglishFeatures):
     def _pmi(self) -> Floats:
         return self.batch.lifts
 
-    @cached_property
+    @property
     def _queries(self) -> list[Ints]:
-        """The model's numbers for the words of each pronunciation."""
-        return [self._model.numbers(each.reading) for each in self.view.pronunciations]
+        return self.view.english_queries
 
     @cached_property
     def _query_pmis(self) -> list[Floats]:

@@ -152,12 +152,13 @@ class _CompetingWords:
     def at(view: CandidateView, graphs: dict[int, _Words]) -> _CompetingWords | None:
         """Return those of each candidate's words that overlap it, or None if no word does."""
         words = _Words(*map(np.concatenate, zip(*graphs.values())))
-        row = np.repeat(list(graphs), [len(graph.start) for graph in graphs.values()])
-        low, high = view.candidates.start[row] - _MARGIN, view.candidates.end[row] + _MARGIN
+        rows, sizes = np.array(list(graphs)), [len(graph.start) for graph in graphs.values()]
+        low = np.repeat(view.candidates.start[rows] - _MARGIN, sizes)
+        high = np.repeat(view.candidates.end[rows] + _MARGIN, sizes)
         overlap = np.minimum(words.end, high) - np.maximum(words.start, low)
-        kept = np.flatnonzero((2 * overlap > words.end - words.start) | (2 * overlap > high - low))
-        overlapping = _Words._make(column[kept] for column in words)
-        return _CompetingWords(view, overlapping, row[kept]) if len(kept) else None
+        kept = np.flatnonzero(2 * overlap > np.minimum(words.end - words.start, high - low))
+        overlapping = _Words._make(column.take(kept) for column in words)
+        return _CompetingWords(view, overlapping, np.repeat(rows, sizes).take(kept)) if len(kept) else None
 
     def __init__(self, view: CandidateView, words: _Words, row: Ints) -> None:
         self._words, self._pronunciations = words, view.pronunciations
@@ -169,8 +170,9 @@ class _CompetingWords:
         self._sizes = np.fromiter(map(len, spoken), np.intp, len(spoken))
         self._first_phones = offsets(self._sizes)[first_words]
         points = code_points("".join(spoken))
-        present = np.flatnonzero(np.bincount(points))
-        self._alphabet, self._symbols = "".join(map(chr, present.tolist())), present.searchsorted(points)
+        present = np.bincount(points) > 0
+        self._alphabet = "".join(map(chr, np.flatnonzero(present).tolist()))
+        self._symbols = (present.cumsum() - 1).take(points)
 
     def words_per_second(self) -> Floats:
         return np.bincount(self._candidate) / (self._high - self._low + 2 * _MARGIN) * 1000
@@ -178,10 +180,12 @@ class _CompetingWords:
     def best_llr(self) -> Floats:
         """Return each candidate's best log-likelihood ratio over the paths and the likeliest pronunciations."""
         confusions, graph = self._confusions, self._graph()
-        insertions = confusions.insertions(self._alphabet).astype(np.float32)[self._symbols]
+        insertions = confusions.insertions(self._alphabet).astype(np.float32).take(self._symbols)
         llrs = []
         for sounds, weight, *_ in self._pronunciations[:_PRONUNCIATIONS]:
-            substitutions = confusions.substitutions(sounds, self._alphabet).astype(np.float32)[:, self._symbols]
+            substitutions = (
+                confusions.substitutions(sounds, self._alphabet).astype(np.float32).take(self._symbols, axis=1)
+            )
             costs = graph.costs(substitutions, confusions.deletions(sounds).tolist(), insertions)
             perfect = confusions.worth(sounds) + PRONUNCIATION_PRIOR * np.log(weight)
             llrs.append(perfect - np.minimum.reduceat(costs, self._first_phones))
@@ -193,12 +197,12 @@ class _CompetingWords:
         word = np.repeat(np.arange(len(self._sizes)), self._sizes)
         times = words.start[word] + (words.end - words.start)[word] * (positions(self._sizes) + 0.5) / self._sizes[word]
         expected_times = self._low + (self._high - self._low) * (np.arange(len(sounds))[:, None] + 0.5) / len(sounds)
-        deviations = ((times - expected_times[:, self._candidate[word]]) / _TIME_DEVIATION).astype(np.float32)
+        deviations = ((times - expected_times.take(self._candidate[word], axis=1)) / _TIME_DEVIATION).astype(np.float32)
         weights = np.exp(-0.5 * np.square(deviations)) * np.sqrt(words.posterior, dtype=np.float32)[word]
         ratios = np.exp(confusions.worths(sounds)[:, None] - confusions.substitutions(sounds, self._alphabet))
         weighted, total = (
             np.add.reduceat(values, self._first_phones, axis=1) + 1e-3
-            for values in (weights * ratios[:, self._symbols], weights)
+            for values in (weights * ratios.take(self._symbols, axis=1), weights)
         )
         return np.log(weighted / total)
 
@@ -241,11 +245,11 @@ class _WordGraph(NamedTuple):
     def _before(self, row: Floats, afresh: float) -> Floats:
         """Return the least cost of standing just before each phone."""
         left = np.full(self.ticks + _EARLY + _LATE, afresh, np.float32)
-        np.minimum.at(left, self.exits, row[self.tails])
+        np.minimum.at(left, self.exits, row.take(self.tails))
         reach = left[: self.ticks].copy()
         for step in range(1, _EARLY + _LATE + 1):
             np.minimum(reach, left[step : step + self.ticks], out=reach)
         before = np.empty_like(row)
         before[1:] = row[:-1]
-        before[self.heads] = reach[self.entries] + self.arc_costs
+        before[self.heads] = reach.take(self.entries) + self.arc_costs
         return before

@@ -167,15 +167,14 @@ class Letters(CandidateFeatures):
     @feature
     def substitute_capitalised(self) -> Column:
         """Whether the recogniser wrote a substitute with a capital inside a sentence, as it does a name."""
-        marks = np.zeros(len(self.candidates), bool)
-        candidates, words = np.nonzero(self.view.differing)
-        passages = self.view.passage[candidates]
-        rows = self.view.rows[candidates, words] - self.batch.first_rows[passages]
-        for candidate, passage, row in zip(candidates.tolist(), passages.tolist(), rows.tolist()):
-            written = self.batch.passages[passage].path.all_written().split("\0", row + 1)
-            if written[row][:1].isupper() and row and _is_inside_sentence(written[row - 1], written[row]):
-                marks[candidate] = True
-        return marks
+        rows, written = self.view.rows, self.batch.written
+        asked = self.view.differing & (rows > self.batch.first_rows[self.view.passage, None])
+        marks = np.zeros(rows.shape, bool)
+        marks[asked] = [
+            token[:1].isupper() and _is_inside_sentence(before, token)
+            for before, token in written.runs(rows[asked] - 1, rows[asked])
+        ]
+        return marks.sum(axis=1) > 0
 
     def _compared(self, measure: Callable[[str, str], float]) -> Floats:
         return self.view.by_spelling(list(map(measure, *self._differences)))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from saidwhen.core.arrays import Bools, Floats, Ints
+from saidwhen.language.background_lm import english_words
 from saidwhen.query.context import Context
 from saidwhen.query.features.vocabulary import WordCounts
 from saidwhen.query.phonetic.search import CandidateSet
@@ -79,7 +80,7 @@ class CandidateView:
 
         numbers: dict[tuple[Reading, Reading], int] = {}
         readings = [self.pronunciations[number].reading for number in candidates.pronunciation.tolist()]
-        pairs = zip(batch.units(candidates.first, candidates.last), readings)
+        pairs = zip(batch.units.runs(candidates.first, candidates.last), readings)
         #: Each candidate's number among `spellings`.
         self.spelling: Ints = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
         self.spellings = [Spelling.of(*pair) for pair in numbers]
@@ -110,6 +111,13 @@ class CandidateView:
         """Return the mean of one of the batch's columns over each candidate's passage."""
         bounds = self.batch.first_rows
         return self.batch.passage_sums(column)[self.passage] / (bounds[self.passage + 1] - bounds[self.passage])
+
+    @cached_property
+    def english_queries(self) -> list[Ints]:
+        """The background model's numbers for the words of each pronunciation."""
+        readings = [pronunciation.reading for pronunciation in self.pronunciations]
+        numbers = {reading: english_words().numbers(reading) for reading in set(readings)}
+        return [numbers[reading] for reading in readings]
 
     def look_up_english(self) -> None:
         """Have the batch look up the words of the candidates' passages in the background model, if it has not yet."""

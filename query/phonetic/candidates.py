@@ -129,7 +129,7 @@ def locate(
     Return one candidate for each stretch of speech, in order of passage and time.
     """
     exact_rows, spelt = _rows_of_matches(batch, exact), [*places, *extra_places]
-    spelt_rows = _rows_of_places(batch, spelt)
+    spelt_rows = _rows_of_places(spelt)
     around_spelt = _windows_around(batch, spelt, spelt_rows, len(pronunciations[0].sounds))
     parts = _windows_over(batch, *exact_rows), *by_sound, *extra_by_sound, around_spelt
     candidates = _aligned(batch, costs, pronunciations, Windows(*map(np.concatenate, zip(*parts))))
@@ -191,10 +191,9 @@ def _rows_of_matches(batch: PassageBatch, exact: Sequence[Match]) -> tuple[Ints,
     return first, last
 
 
-def _rows_of_places(batch: PassageBatch, places: Sequence[Place]) -> tuple[Ints, Ints]:
+def _rows_of_places(places: Sequence[Place]) -> tuple[Ints, Ints]:
     """Return the first and last rows of some places."""
-    rows, sizes = np.array([(place.row, len(place.spelling.words)) for place in places], np.intp).reshape(-1, 2).T
-    first = batch.first_rows[batch.passage_numbers(place.passage for place in places)] + rows
+    first, sizes = np.array([[place.row for place in places], [len(place.spelling.words) for place in places]], np.intp)
     return first, first + sizes - 1
 
 

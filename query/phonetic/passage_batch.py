@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from saidwhen.core.arrays import Floats, Ints, Milliseconds, spans
+from saidwhen.core.joined_strings import JoinedStrings
 from saidwhen.core.packing import numbers_of
 from saidwhen.core.passage import ESTIMATE_SLACK, ESTIMATED, MAX_GAP, NEVER, Passage
 from saidwhen.language.background_lm import english_words
@@ -57,7 +58,7 @@ class PassageBatch:
         self.unigram, self.lifts = np.zeros((2, len(self.passage_number)))
         self._asked = 0
 
-        spoken = "\0" + "".join([path.spoken() for path in paths])
+        spoken = "\0" + b"".join([path.encoded("sounds") for path in paths]).decode()
         while "\0\0" in spoken:
             spoken = spoken.replace("\0\0", f"\0{MUTE}\0")
         points = code_points(spoken)[:-1]
@@ -103,12 +104,10 @@ class PassageBatch:
         rows = self.row[cells]
         return self.start[rows] + self.length[rows] * (cells - self.cell[rows] + after).clip(0) // self.size[rows]
 
-    def units(self, first: Ints, last: Ints) -> list[tuple[str, ...]]:
-        """Return the units of some stretches, each from one row to another of the same passage."""
-        numbers = self.passage_number[first]
-        low = first - self.first_rows[numbers]
-        stretches = zip(numbers.tolist(), low.tolist(), (low + last - first + 1).tolist())
-        return [tuple(self.passages[number].path.unit[begin:end]) for number, begin, end in stretches]
+    def rows(self, passage_numbers: Ints) -> Ints:
+        """Return the rows of some passages."""
+        first = self.first_rows[passage_numbers]
+        return spans(first, self.first_rows[passage_numbers + 1] - first)
 
     def speaker(self, row: int) -> str:
         """Return who spoke a row."""
@@ -125,15 +124,27 @@ class PassageBatch:
         """Fill in `english`, `unigram` and `lifts` for some passages, or for all if the batch is asked again."""
         if self._asked < 2:
             passage_numbers = np.arange(len(self.ids)) if self._asked else np.flatnonzero(np.bincount(passage_numbers))
-            rows = spans(self.first_rows[passage_numbers], np.diff(self.first_rows)[passage_numbers])
-            model, units = english_words(), list[str]()
-            for at in passage_numbers.tolist():
-                units += self.passages[at].path.unit
-            numbers = model.numbers(units)
+            rows, model = self.rows(passage_numbers), english_words()
+            numbers = model.numbers_of_keys(self.unit_keys.take(rows))
             self.english[rows], self.unigram[rows] = numbers, model.unigrams.take(numbers)
             self.lifts[rows] = model.lift(np.roll(numbers, 1), numbers) * self.joined.take(rows)
             self._asked += 1
             self._sums.clear()
+
+    @cached_property
+    def units(self) -> JoinedStrings:
+        """The unit of each row."""
+        return JoinedStrings(b"".join([passage.path.encoded("unit") for passage in self.passages]))
+
+    @cached_property
+    def unit_keys(self) -> Ints:
+        """The key of each of `units`."""
+        return self.units.keys()
+
+    @cached_property
+    def written(self) -> JoinedStrings:
+        """The token that each row came from."""
+        return JoinedStrings(b"".join([passage.path.encoded("written") for passage in self.passages]))
 
     @cached_property
     def transcript(self) -> Ints:

@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from saidwhen.core.arrays import Ints
 from saidwhen.core.passage import MAX_GAP, Passage
 from saidwhen.core.records import record
 from saidwhen.core.speech import Unit
@@ -318,15 +319,20 @@ class PhoneticSearcher:
         pronunciations = plan.pronunciations or [Pronunciation(MUTE, 1.0, next(iter(plan.phrase.readings), ()), (1,))]
         size = max(self._trigram_passages // _PASSAGES_FOR_A_CANDIDATE, _LEAST_SHORTLIST)
 
-        def windows_in(passages: list[Passage]) -> Windows:
+        def numbers_of(passages: Iterable[Passage]) -> Ints:
             numbers = batch.passage_numbers(passages)
-            return shortlist(batch, costs, pronunciations, numbers[numbers >= 0], size)
+            return numbers[numbers >= 0]
+
+        def windows_in(passages: list[Passage]) -> Windows:
+            return shortlist(batch, costs, pronunciations, numbers_of(passages), size)
 
         windows = [windows_in(retrieval.by_trigrams) for retrieval in plan.retrievals]
         deeper = [windows_in(retrieval.deeper) for retrieval in plan.retrievals if retrieval.deeper]
         sampled = {passage.id: passage for retrieval in plan.retrievals for passage in retrieval.sampled}
         extra = [passage for retrieval in plan.retrievals for passage in retrieval.extra if passage.id not in sampled]
-        places, extra_places = (list(places_of(plan.spellings, some)) for some in (sampled.values(), extra))
+        places, extra_places = (
+            places_of(plan.spellings, batch, numbers_of(some)) for some in (sampled.values(), extra)
+        )
         exact = [match for match in plan.exact if match.passage.path]
         candidates = locate(batch, costs, pronunciations, exact, windows, places, deeper, extra_places)
         self._apply_filter(plan, batch, candidates)

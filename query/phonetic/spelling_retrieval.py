@@ -6,12 +6,16 @@ of its passages is fetched unless the user's limit leaves room for more.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
-from saidwhen.core.passage import Passage
+import numpy as np
+
+from saidwhen.core.arrays import Ints
+from saidwhen.core.joined_strings import JoinedStrings
 from saidwhen.language.text.markers import UNKNOWN_WORD
-from saidwhen.query.lattice_match import rows_of
+from saidwhen.query.phonetic.passage_batch import PassageBatch
 from saidwhen.query.phonetic.vocabulary_search import Spelling
 from saidwhen.store.protocol import BooleanQuery, Scope, WordQuery
 
@@ -39,9 +43,8 @@ class Request(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Where a spelling is written: from a row of a passage's best path."""
+    """Where a spelling is written: from a row of a batch."""
 
-    passage: Passage
     row: int
     spelling: Spelling
 
@@ -83,22 +86,32 @@ def likely_requests(spellings: Sequence[Spelling], scope: Scope) -> list[Request
     return [Request(_together(likely, scope, MOST_PASSAGES), 0, likely[0])] if likely else []
 
 
-def places_of(spellings: Sequence[Spelling], passages: Iterable[Passage]) -> Iterator[Place]:
-    """Yield the places of some spellings in all that some passages show."""
+def places_of(spellings: Sequence[Spelling], batch: PassageBatch, passage_numbers: Ints) -> list[Place]:
+    """Return the places of some spellings in all that some of a batch's passages show, in the order of those."""
+    if not (spellings and len(passage_numbers)):
+        return []
     by_word: dict[str, list[tuple[int, Spelling]]] = {}
     for spelling in spellings:
         # The longest word is mostly the rarest, and so the quickest to look for.
-        key = UNKNOWN_WORD if UNKNOWN_WORD in spelling.words else max(spelling.words, key=len)
-        by_word.setdefault(key, []).append((spelling.words.index(key), spelling))
-    keys = frozenset(by_word)
-    for passage in passages:
-        units = passage.path.unit
-        for key in sorted(keys.intersection(units)):
-            for row in rows_of(units, key):
-                for before, spelling in by_word[key]:
-                    low = row - before
-                    if low >= 0 and tuple(units[low : low + len(spelling.words)]) == spelling.words:
-                        yield Place(passage, low, spelling)
+        word = UNKNOWN_WORD if UNKNOWN_WORD in spelling.words else max(spelling.words, key=len)
+        by_word.setdefault(word, []).append((spelling.words.index(word), spelling))
+    keys, rows = np.sort(JoinedStrings.of(by_word).keys()), batch.rows(passage_numbers)
+    shown = batch.unit_keys.take(rows)
+    rows = rows[keys.take(keys.searchsorted(shown), mode="clip") == shown]
+
+    # Each row is read with as many neighbours in its passage as a spelling can reach.
+    reach, passage = max(len(spelling.words) for spelling in spellings) - 1, batch.passage_number[rows]
+    first = np.maximum(rows - reach, batch.first_rows[passage])
+    last = np.minimum(rows + reach, batch.first_rows[passage + 1] - 1)
+    turns = np.diff(passage, prepend=-1).astype(bool).cumsum()
+    found = []
+    for turn, row, at, units in zip(
+        turns.tolist(), rows.tolist(), (rows - first).tolist(), batch.units.runs(first, last)
+    ):
+        for before, spelling in by_word.get(units[at], ()):
+            if before <= at and units[at - before : at - before + len(spelling.words)] == spelling.words:
+                found.append((turn, units[at], Place(row - before, spelling)))
+    return [place for _, _, place in sorted(found, key=itemgetter(0, 1))]
 
 
 def _is_likely(spelling: Spelling) -> bool:

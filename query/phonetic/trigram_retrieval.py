@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
-from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.arrays import Floats, Ints, greatest
 from saidwhen.core.phone_string import CODES, Sounds, trigrams
 from saidwhen.core.speech import Unit
 from saidwhen.language.background_lm import trigram_shares
@@ -71,16 +72,17 @@ def trigram_query(
             confusions_of(context, unit), weighted[0][0], chances, _QUICK_MISHEARD if quick else MISHEARD
         )
     shares = trigram_shares()
-    weights = []
-    for trigram, chance in list(chances.items())[:_MOST_TRIGRAMS]:
-        share = shares[tuple(map(CODES.index, trigram))] if _PHONES.issuperset(trigram) else _SHARE_OF_UNLISTED
-        if not quick or _PASSAGE_PHONES * share < _COMMON_TRIGRAM:
-            weights.append((trigram, max(round(100 * float(_weight(chance, share))), 1)))
+    asked = list(chances)[:_MOST_TRIGRAMS]
+    share = np.array(
+        [shares.item(*map(CODES.index, each)) if _PHONES.issuperset(each) else _SHARE_OF_UNLISTED for each in asked]
+    )
+    whole = np.rint(100 * _weight(np.array([chances[each] for each in asked]), share)).astype(int).clip(1)
+    weights = compress(zip(asked, whole.tolist()), (_PASSAGE_PHONES * share < _COMMON_TRIGRAM) | (not quick))
     return TrigramQuery(context.scope(unit), tuple(weights), limit)
 
 
-def _weight(chance: Floats | float, share: Floats | float) -> Floats:
-    return np.log1p(chance / (_PASSAGE_PHONES * np.asarray(share) + 0.002))
+def _weight(chance: Floats, share: Floats) -> Floats:
+    return np.log1p(chance / (_PASSAGE_PHONES * share + 0.002))
 
 
 def _completions(sounds: Sounds) -> list[Sounds]:
@@ -103,10 +105,11 @@ def _misheard(
     keys = (rivals[first][:, :, None, None] * len(CODES) + rivals[second][:, None, :, None]) * len(CODES)
     keys = keys + rivals[third][:, None, None, :]
     each = (skipped[:, None] * chances[first])[:, :, None, None] * chances[second][:, None, :, None]
-    distinct, candidates = np.unique(keys.ravel(), return_inverse=True)
-    total = np.bincount(candidates, (each * chances[third][:, None, None, :]).ravel()).astype(float)
+    sums = np.bincount(keys.ravel(), (each * chances[third][:, None, None, :]).ravel())
+    distinct = np.flatnonzero(sums > 0)
+    total = sums[distinct].astype(float)
     gain = total * _weight(total, trigram_shares().ravel()[distinct])
-    best = np.argsort(-gain, kind="stable")[: most + len(known)]
+    best = greatest(gain, most + len(known))
     phones = np.column_stack(np.unravel_index(distinct[best], (len(CODES),) * 3)).tolist()
     found = [(CODES[a] + CODES[b] + CODES[c], chance) for (a, b, c), chance in zip(phones, total[best].tolist())]
     return dict([pair for pair in found if pair[0] not in known][:most])

@@ -16,7 +16,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from rapidfuzz.distance import Indel
 
-from saidwhen.core.arrays import Floats, Ints
+from saidwhen.core.arrays import Floats, Ints, greatest
 from saidwhen.core.word_list import WordList
 from saidwhen.language.confusion_matrix import ConfusionMatrix
 from saidwhen.language.text.markers import UNKNOWN_WORD
@@ -97,8 +97,8 @@ class VocabularySearcher:
 
         llr = np.max([worth - costs[-1] for worth, costs in zip(worths, heads)], axis=0)
         least = _LEAST_SHARE * worths[0]
-        best = len(similar) + _greatest(llr[len(similar) :], _WORDS)
-        by_letters = _greatest(letter_shares + 0.2 * llr[: len(similar)].clip(0) / worths[0], _BY_LETTERS)
+        best = len(similar) + greatest(llr[len(similar) :], _WORDS)
+        by_letters = greatest(letter_shares + 0.2 * llr[: len(similar)].clip(0) / worths[0], _BY_LETTERS)
         found = [
             Spelling((self._words[rows[at]],), llr[at], worths[0] - llr[at], self._counts[rows[at]], at < len(similar))
             for at in [*by_letters.tolist(), *best[llr[best] > least].tolist()]
@@ -163,7 +163,7 @@ class VocabularySearcher:
         cost = head_costs[:, :, None] + tail_costs[:, None, :]
         log_count = log_counts[heads][:, :, None] + log_counts[tails][:, None, :] - np.log(self.total)
         priority = np.where(worth - cost > least, worth - cost + _RARITY_WEIGHT * np.minimum(log_count, 0), -np.inf)
-        best = _greatest(priority.ravel(), 2 * _PAIRS)
+        best = greatest(priority.ravel(), 2 * _PAIRS)
         split, head, tail = best_pairs = np.unravel_index(best[priority.ravel()[best] > -np.inf], cost.shape)
         columns = rows[heads[split, head]], rows[tails[split, tail]], cost[best_pairs], np.exp(log_count[best_pairs])
         return [
@@ -188,7 +188,7 @@ class VocabularySearcher:
             worth = self._costs.confusions.worth(heard)
             if not any(map(typed_sounds, rest)):
                 yield Spelling(before + rest + after, worth, 0.0, 0.0)
-            by_sound = _greatest(_RARITY_WEIGHT * self._log_counts[rows] - costs, _BESIDE_UNKNOWN)
+            by_sound = greatest(_RARITY_WEIGHT * self._log_counts[rows] - costs, _BESIDE_UNKNOWN)
             by_sound = by_sound[worth - costs[by_sound] > _LEAST_SHARE * worth]
             by_letters = self._beginning_alike("".join(rest), rows)
             for at in [*by_sound.tolist(), *by_letters[costs[by_letters] < worth].tolist()]:
@@ -202,14 +202,7 @@ class VocabularySearcher:
         near = np.flatnonzero((rows >= low) & (rows < high))
         shares = np.array([Indel.normalized_similarity(letters, self._words[row]) for row in rows[near].tolist()])
         near = near[shares >= _LEAST_SHARE_BESIDE_UNKNOWN]
-        return near[_greatest(self._log_counts[rows[near]], _BESIDE_UNKNOWN)]
-
-
-def _greatest(values: Floats, most: int) -> Ints:
-    """Return where so many of the greatest values are, the greatest first and equals in order."""
-    least = np.partition(values, -most)[-most] if len(values) > most else -np.inf
-    rows = np.flatnonzero(values >= least)
-    return rows[np.argsort(-values[rows], kind="stable")[:most]]
+        return near[greatest(self._log_counts[rows[near]], _BESIDE_UNKNOWN)]
 
 
 def _distinct(spellings: Iterable[Spelling]) -> list[Spelling]:

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import json
 import struct
-from base64 import b64decode, b64encode
+from base64 import b64encode
+from binascii import a2b_base64
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -59,7 +60,7 @@ class Stored(NamedTuple):
     @classmethod
     def decoded(cls, text: str) -> Stored:
         """Return what a field holds. Doc values come without base64's padding."""
-        data = b64decode(text + "==")
+        data = a2b_base64(text + "==")
         number, piece, has_graph, size = _LABEL.unpack_from(data)
         return cls(number, piece, has_graph, data[_LABEL.size : _LABEL.size + size], data[_LABEL.size + size :])
 
@@ -168,7 +169,7 @@ def deletion(document: str) -> bytes:
 
 def entry_piece(packed: str) -> Piece:
     """Return the piece in an entry's `packed_piece`."""
-    return Piece(**json.loads(b64decode(packed + "==")))
+    return Piece(**json.loads(a2b_base64(packed + "==")))
 
 
 def entry_document(piece: Piece) -> Json:

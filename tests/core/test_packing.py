@@ -30,7 +30,7 @@ def test_a_passage_comes_back_as_it_was_packed(lattice):
     [passage] = cut(lattice_track(lattice, pushed(lattice), SPELLER), "word")
     back = unpack(pack(passage))
     assert back.path.spoken() == passage.path.spoken()
-    assert back.path.all_written() == passage.path.all_written()
+    assert back.path.encoded("written") == passage.path.encoded("written")
     assert back.path.rows(1, 3).spoken() == "".join(f"{sounds}\0" for sounds in passage.path.sounds[1:3])
     assert_same(passage.path, back.path)
     for table in ("occurrences", "states", "arcs"):

@@ -30,7 +30,7 @@ def test_cells_spell_each_passage_with_breaks_at_pauses(texts):
             parts = ("\0" * (gap > 500 or not at) + "-".join(each or MUTE) for at, (each, gap) in enumerate(spoken))
             assert shown == "".join(parts)
             assert {batch.speaker(row) for row in batch.row[cells]} == {str(number)}
-            assert batch.units(batch.row[cells[1:2]], batch.row[cells[-1:]]) == [tuple(each for each, _ in spoken)]
+            assert batch.units.runs(batch.row[cells[1:2]], batch.row[cells[-1:]]) == [tuple(each for each, _ in spoken)]
 
 
 def test_times_lead_to_rows_and_cells_to_times():

@@ -46,7 +46,7 @@ def candidates(index, text, *, limit=1, where=None, strict=False, focus=None, no
     columns = (rows.start, rows.by_letters, rows.unknown, rows.extra, rows.pause)
     return [
         Seen(" ".join(units), passage.recording, passage.transcript, *rest)
-        for passage, units, *rest in zip(passages, batch.units(rows.first, rows.last), *columns)
+        for passage, units, *rest in zip(passages, batch.units.runs(rows.first, rows.last), *columns)
     ]
 
 
@@ -146,10 +146,8 @@ def test_a_large_collection_takes_fewer_passages_by_trigrams_unless_all_hits_are
 
 def test_a_second_transcript_of_phones_deepens_only_a_search_for_all_hits(index, monkeypatch):
     monkeypatch.setattr(trigram_retrieval, "USUAL_CANDIDATES", 1)
-    phones = [
-        (phone, at / 12, (at + 1) / 12)
-        for at, phone in enumerate(["DH", "AH", "P", "ER", "M", "AH", "F", "R", "AO", "S", "T"])
-    ]
+    said = "DH AH P ER M AH F R AO S T"
+    phones = [(phone, at / 12, (at + 1) / 12) for at, phone in enumerate(said.split())]
     for transcript in ("first", "second"):
         index.load_words("talk", phones, unit="phone", transcript=transcript)
 
