@@ -12,6 +12,7 @@ import numpy as np
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import NotLoadedError
+from saidwhen.labels import transcript_choices
 from saidwhen.core.passage import CONTINUES, NEVER, UNSCORED, Occurrences, Passage, timing_of
 from saidwhen.core.speech import Timing
 from saidwhen.store.protocol import Snapshot
@@ -56,7 +57,7 @@ def transcript_pieces(snapshot: Snapshot, recording: str, transcript: str | None
         raise NotLoadedError(f"there is no recording {recording!r}: see 'saidwhen list'")
     names = transcripts_of(pieces)
     if transcript is not None and transcript not in names:
-        raise NotLoadedError(f"{recording!r} has no transcript {transcript!r}; it has: {', '.join(map(repr, names))}")
+        raise NotLoadedError(f"{recording!r} has no transcript {transcript!r}; it has: {transcript_choices(names)}")
     return [piece for piece in pieces if piece.transcript == (names[0] if transcript is None else transcript)]
 
 

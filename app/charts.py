@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from saidwhen.core.results import Count
 from saidwhen.core.textio.atomic_write import save
 from saidwhen.evaluation.pictures import kind_of, literal, rendered
+from saidwhen.labels import group_label
 from saidwhen.query.sorting import natural_key
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def draw_counts(counts: Sequence[Count], time_key: str | None, path: str | os.Pa
     title += f" by {literal(' and '.join(counts[0].group))}" if counts and counts[0].group else ""
 
     def label(count: Count) -> str:
-        values = [value or "(none)" for key, value in count.group.items() if key != time_key]
+        values = [group_label(key, value) for key, value in count.group.items() if key != time_key]
         return literal(", ".join([count.query, *values] if len(queries) > 1 or not values else values))
 
     if time_key is None:

@@ -6,12 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+from saidwhen.core.catalog import has_several_transcripts
 from saidwhen.core.results import Count
 from saidwhen.query.context import Context
 from saidwhen.query.corrected_methods import Corrected
 from saidwhen.query.descriptions import batches
-from saidwhen.query.filters import metadata_keys, pieces_of, speech_by
+from saidwhen.query.filters import metadata_keys, of_transcript, pieces_of, speech_by
 from saidwhen.query.grammar.expansion import phrase_of
 from saidwhen.query.grammar.expressions import accepted, each_match, hit_of
 from saidwhen.query.grammar.syntax import Expression, Words
@@ -39,50 +41,80 @@ class _Sums:
 
 
 class GroupCounter:
-    """Counts queries by some keys. With `exact`, it reads every hit, however many."""
+    """Counts queries by some keys. With `exact`, it reads every hit, however many.
+
+    By `transcript`, each is searched alone: a search of all would give each place to just one of them.
+    """
 
     def __init__(self, context: Context, method: Method, by: Sequence[str], *, exact: bool = False) -> None:
         self._context, self._method, self._exact = context, method, exact
+        self._decoded: dict[Any, Any] = {}
         self._metadata = metadata_keys(context.snapshot) if by else []
         self.keys = group_keys(by, self._metadata)
         self._periods = [key for key in self.keys if key.period or key.field in PERIODS]
         self._speech_keys = [key for key in self.keys if key.field not in HIT_KEYS]
+        own_keys = [key for key in self.keys if key.field not in map(str.casefold, self._metadata)]
+        #: The key by which the transcripts are counted apart, if they are.
+        self.transcript_key = next(
+            (key for key in own_keys if key.field == "transcript" and has_several_transcripts(context.snapshot.totals)),
+            None,
+        )
 
     def counts(self, query: str, expression: Expression, sort: str | None = None) -> list[Count]:
         """Return the count in each group that has any, and in the periods between; with no keys, that of "all".
 
         `sort` is "key" or "expected"; by default time and several keys go by key, and all else the greatest first.
         """
-        stored = self._stored(expression)
-        if stored is not None:
+        sums, unread = dict[Group, _Sums](), set[str | None]()
+        for transcript, context in self._searches():
+            stored = self._stored(context, expression)
+            sums |= self._grouped(self._read(context, expression) if stored is None else stored)
+            if stored is not None:
+                unread.add(transcript)
+        if unread:
             self._context.notices.append(
                 f"{query!r} is too common to count its accepted hits quickly, so they are left blank: add --exact."
             )
-        sums = self._grouped(self._read(expression) if stored is None else stored)
         times = [at for at, key in enumerate(self.keys) if is_time(key, (group[at] for group in sums))]
         for group in self._empty_groups(list(sums)):
             sums.setdefault(group, _Sums())
         seconds = self._seconds_of(sums)
-        rows = [self._row(query, group, each, seconds, stored is None) for group, each in sums.items()]
+        rows = [self._row(query, group, each, seconds, self._transcript_of(group) not in unread) for group, each in sums.items()]
         if sort == "expected" or not (sort or times or len(self.keys) > 1):
             return sorted(rows, key=lambda row: (-row.expected, row.key))
         return sorted(rows, key=self._natural_order)
 
-    def _stored(self, expression: Expression) -> dict[tuple[int, str, str], _Sums] | None:
+    def _searches(self) -> Iterator[tuple[str | None, Context]]:
+        """Yield each transcript's name with a search of it alone, or else None with the search of all."""
+        if self.transcript_key is None:
+            yield None, self._context
+            return
+        snapshot = self._context.snapshot
+        for name in sorted({"", *snapshot.catalog.values("transcript")}):
+            scope = of_transcript(snapshot, self._context.scope(), name)
+            if snapshot.catalog.recordings(scope.pieces, limit=1):
+                alone = Context(snapshot, scope, self._decoded)
+                alone.notices = self._context.notices
+                yield name, alone
+
+    def _transcript_of(self, group: Group) -> str | None:
+        return None if self.transcript_key is None else group[self.keys.index(self.transcript_key)]
+
+    def _stored(self, context: Context, expression: Expression) -> dict[tuple[int, str, str], _Sums] | None:
         """Return a very common word's sums as the store keeps them, if they can stand for its matches."""
         method = self._method.method if isinstance(self._method, Corrected) else self._method
         if self._exact or not isinstance(method, Lattice) or any(key.field == "heard" for key in self.keys):
             return None
-        tallies = stored_counts(self._context, expression, MOST_READ)
+        tallies = stored_counts(context, expression, MOST_READ)
         if tallies is None or sum(tally.expected for tally in tallies) <= MOST_READ:
             return None
         return {(tally.piece, tally.speaker, ""): _Sums(tally.expected) for tally in tallies}
 
-    def _read(self, expression: Expression) -> dict[tuple[int, str, str], _Sums]:
+    def _read(self, context: Context, expression: Expression) -> dict[tuple[int, str, str], _Sums]:
         """Return the sums of a query's matches by piece, speaker and spelling, as far as those are counted by."""
         fields = {key.field for key in self.keys}
         sums: dict[tuple[int, str, str], _Sums] = defaultdict(_Sums)
-        for match in each_match(self._context, self._method, expression):
+        for match in each_match(context, self._method, expression):
             each = sums[
                 match.passage.piece if self._speech_keys else 0,
                 match.spoken_by() if "speaker" in fields else "",

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import replace
 
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.catalog import (
@@ -97,6 +98,15 @@ def scope_of(snapshot: Snapshot, where: Where, notices: list[str] | None = None)
     speakers = frozenset(condition.value for condition in parsed if condition.key == "speaker") or None
     selection = _selection(parsed)
     return Scope(pieces=snapshot.catalog.select(selection) if selection else None, speakers=speakers)
+
+
+def of_transcript(snapshot: Snapshot, scope: Scope, name: str) -> Scope:
+    """Return the part of a scope that lies in the transcripts of one name."""
+    own: Selection = ((Condition("transcript", "=", name),),)
+    if isinstance(scope.pieces, Selected):
+        return replace(scope, pieces=snapshot.catalog.select(scope.pieces.selection + own))
+    pieces = snapshot.catalog.select(own)
+    return replace(scope, pieces=pieces if scope.pieces is None else frozenset(pieces & scope.pieces))
 
 
 def passing(parsed: Sequence[Condition], pieces: Sequence[Piece]) -> list[Piece]:
@@ -211,7 +221,10 @@ def _notice(condition: Condition, spellings: Mapping[str, list[str]]) -> str:
     closest = process.extract(_folded(value), list(filter(None, spellings)), limit=_NEAREST)
     nearest = [repr(known) for folded, _, _ in closest for known in spellings[folded]][:_NEAREST]
     advice = f"the nearest {'are' if nearest[1:] else 'is'} {', '.join(nearest)}" if nearest else f"no {key} is named"
-    return f"nothing has the {key} {value!r}: {advice}"
+    if key == "transcript" and _folded(value).strip("()") == "unnamed":
+        advice = f"write transcript{sign} with no name for the unnamed one"
+    effect = ", so the filter leaves nothing out" * (sign == "!=")
+    return f"nothing has the {key} {value!r}{effect}: {advice}"
 
 
 def _folded(text: str) -> str:

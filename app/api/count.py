@@ -91,13 +91,18 @@ def _count(
 
     def work(context: Context) -> tuple[Results[Count], str | None]:
         counter = GroupCounter(context, Corrected(chosen) if by_default else chosen, names, exact=exact)
+        apart = counter.transcript_key
         counts, compared = list[Count](), dict[str, tuple[int, int]]()
         for text, expression in queries:
             counts += (rows := counter.counts(text, expression, sort))
-            if compare and by_default and all(row.accepted is not None for row in rows):
+            if compare and by_default and not apart and all(row.accepted is not None for row in rows):
                 counted = sum(row.accepted or 0 for row in rows)
                 compared[text] = counted, accepted_by_sound(context, user_method("auto"), expression, counted)
         notices = sound_notice(compared)
+        if apart and len({row.group[apart.name] for row in counts}) > 1:
+            notices.append(
+                "Each transcript is counted alone, so the rows do not add up to the total, which has each place once."
+            )
         if len(queries) > 1 and counter.keys:  # A query with no hit has no row then.
             counted_queries = {row.query for row in counts if row.accepted != 0}
             notices += unfound_notice([text for text, _ in queries if text not in counted_queries], len(queries))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from saidwhen.core.arrays import Seconds
@@ -12,6 +12,7 @@ from saidwhen.core.catalog import Piece, by_recording, described, speech_seconds
 from saidwhen.core.errors import NotLoadedError, OptionError
 from saidwhen.core.media import is_url
 from saidwhen.core.reports import Info, Recording
+from saidwhen.labels import transcript_choices
 from saidwhen.query.filters import Where, conditions, pages, pieces_of, scope_of
 from saidwhen.store.paging import RECORDINGS_A_PAGE
 from saidwhen.store.protocol import Finding, Snapshot
@@ -115,30 +116,33 @@ def info(collection: Collection) -> Info:
 
 
 def remove(
-    collection: Collection, *recordings: str, missing_ok: bool = False, transcript: str | None = None
+    collection: Collection, *recordings: str, missing_ok: bool = False, transcript: str | Iterable[str] | None = None
 ) -> list[str]:
     """Remove recordings in one step, and return their names. An unknown name removes none, unless `missing_ok`.
 
-    With `transcript`, only that transcript of each goes; "" is the unnamed one.
+    With `transcript`, only the transcripts of that name, or of those names, go; "" is the unnamed one.
     """
+    names = None if transcript is None else {transcript} if isinstance(transcript, str) else set(transcript)
     found: set[str] = set()
 
     def retire(snapshot: Snapshot) -> list[Piece]:
-        held = snapshot.pieces("recording", recordings)
-        pieces = [piece for piece in held if transcript in (None, piece.transcript)]
+        held = by_recording(snapshot.pieces("recording", recordings))
+        for recording in () if missing_ok else recordings:
+            if recording not in held:
+                raise NotLoadedError(
+                    f"the index {collection.name!r} has no recording {recording!r}, so nothing was removed: "
+                    "see 'saidwhen list'"
+                )
+            own = {piece.transcript for piece in held[recording]}
+            if names and (missing := names - own):
+                raise NotLoadedError(
+                    f"the recording {recording!r} has no transcript {min(missing)!r}, so nothing was removed: "
+                    f"it has {transcript_choices(sorted(own))}"
+                )
+        pieces = [piece for each in held.values() for piece in each if names is None or piece.transcript in names]
         found.clear()
         found.update(piece.recording for piece in pieces)
-        if missing_ok or not (missing := [name for name in recordings if name not in found]):
-            return pieces
-        if others := sorted({piece.transcript for piece in held if piece.recording == missing[0]}):
-            raise NotLoadedError(
-                f"the recording {missing[0]!r} has no transcript {transcript!r}, so nothing was removed: "
-                f"it has {', '.join(map(repr, others))}"
-            )
-        raise NotLoadedError(
-            f"the index {collection.name!r} has no recording {missing[0]!r}, so nothing was removed: "
-            "see 'saidwhen list'"
-        )
+        return pieces
 
     collection.store.commit([], retire)
     return sorted(found)
@@ -195,7 +199,7 @@ def _recording(pieces: Sequence[Piece]) -> Recording:
         for tier in {tier for tier, _ in counts}
     )
     channels = tuple(sorted({piece.channel for piece in pieces}))
-    seconds = max(piece.end for piece in pieces) / 1000
+    seconds = max(piece.end for piece in [piece for piece in pieces if not piece.secondary] or pieces) / 1000
     return Recording(pieces[0].recording, seconds, occurrences, channels, audio or None, meta)
 
 

@@ -1,15 +1,20 @@
 """The commands that look after an index."""
 
 import sys
-from typing import Annotated
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from saidwhen.cli.options import Form, IndexName, Limit, NoDerivedPhones, Print, Replicas, Shards, Store, Where, opened
 from saidwhen.cli.output import counted, duration, print_rows, progress_bar, say, warn
 from saidwhen.core.catalog import FORMAT_VERSION
-from saidwhen.core.errors import OptionError, StoreError
+from saidwhen.core.errors import NotLoadedError, OptionError, StoreError
 from saidwhen.core.reports import Recording
+from saidwhen.labels import group_label, the_transcript
+
+if TYPE_CHECKING:
+    from saidwhen.index import Index
 
 
 def list_(
@@ -28,7 +33,10 @@ def list_(
         recordings, total, notices = listing(collection._collection, where, limit, offset)
         names = [each.recording for each in recordings]
         rows = collection.transcripts(*names, where=where) if transcripts and names else recordings
-    print_rows([each._asdict() for each in rows], form, (Transcript if transcripts else Recording)._fields)
+    shown = [each._asdict() for each in rows]
+    if transcripts and form is Form.table:
+        shown = [row | {"transcript": group_label("transcript", row["transcript"])} for row in shown]
+    print_rows(shown, form, (Transcript if transcripts else Recording)._fields)
     for notice in notices:
         warn(notice)
     if len(recordings) < total:
@@ -52,20 +60,67 @@ def info(store: Store = None, index: IndexName = None, form: Print = Form.table)
 
 
 def remove(
-    recordings: Annotated[list[str], typer.Argument(metavar="RECORDING...", help="Names, as 'list' shows them.")],
+    recordings: Annotated[
+        list[str] | None, typer.Argument(metavar="RECORDING...", help="Names, as 'list' shows them.")
+    ] = None,
     store: Store = None,
     index: IndexName = None,
     missing_ok: Annotated[bool, typer.Option("--missing-ok", help="Pass over names that are not there.")] = False,
     transcript: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Remove only this transcript; '' is the unnamed one.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Remove only this transcript; '' is the unnamed one. May be repeated."),
     ] = None,
+    all_recordings: Annotated[
+        bool, typer.Option("--all-recordings", help="Remove the transcript from every recording, after asking.")
+    ] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
 ) -> None:
-    """Remove recordings, or one transcript of each, all in one step."""
+    """Remove recordings, or some of their transcripts, all in one step."""
+    if all_recordings and recordings:
+        raise typer.BadParameter("name the recordings or give --all-recordings, but not both")
+    if all_recordings and not transcript:
+        raise typer.BadParameter("--all-recordings needs --transcript NAME; 'saidwhen drop' deletes a whole index")
+    if not (recordings or all_recordings):
+        raise typer.BadParameter("name each RECORDING to remove" + ", or add --all-recordings" * bool(transcript))
     with opened(store, index) as collection:
-        removed = counted(
-            len(collection.remove(*recordings, missing_ok=missing_ok, transcript=transcript)), "recording"
-        )
-    say(f"Removed {removed}." if transcript is None else f"Removed the transcript {transcript!r} of {removed}.")
+        if transcript:
+            _remove_transcripts(collection, recordings or [], transcript, missing_ok=missing_ok, yes=yes)
+        else:
+            say(f"Removed {counted(len(collection.remove(*recordings or (), missing_ok=missing_ok)), 'recording')}.")
+
+
+def _remove_transcripts(
+    collection: "Index", recordings: list[str], names: list[str], *, missing_ok: bool, yes: bool
+) -> None:
+    """Remove transcripts from some recordings or, given none, from all that have them."""
+    held = collection.transcripts(*recordings)
+    counts = Counter(each.transcript for each in held)
+    touched = {each.recording for each in held if each.transcript in names}
+    emptied = len(touched - {each.recording for each in held if each.transcript not in names})
+    what = " and ".join(f"{the_transcript(name)} of {counted(counts[name], 'recording')}" for name in dict.fromkeys(names))
+    if not recordings:
+        if not missing_ok and (missing := [name for name in names if not counts[name]]):
+            raise NotLoadedError(
+                f"no recording has {the_transcript(missing[0])}, so nothing was removed: "
+                "see 'saidwhen list --transcripts'"
+            )
+        if touched and not yes:
+            loss = f" {counted(emptied, 'recording')} with no other transcript would go altogether." * bool(emptied)
+            _confirm(f"Remove {what}?{loss}")
+    if recordings or touched:
+        collection.remove(*recordings or sorted(touched), missing_ok=missing_ok or not recordings, transcript=names)
+    say(f"Removed {what}." + f" {counted(emptied, 'recording')} with no other transcript went altogether." * bool(emptied))
+
+
+def _confirm(question: str) -> None:
+    """Ask before deleting something, and end the command unless the answer is yes."""
+    say(f"{question} [y/N]")
+    answer = sys.stdin.readline()
+    if not answer:
+        raise OptionError("there was no answer, so nothing was deleted: add --yes to delete without asking")
+    if answer.strip().lower() not in ("y", "yes"):
+        say("Nothing was deleted.")
+        raise typer.Exit(1)
 
 
 def drop(
@@ -77,13 +132,7 @@ def drop(
     with opened(store, index) as collection:
         what = f"{collection.name!r} in {collection.location}"
         if not yes:
-            say(f"Delete the index {what}, with all its recordings and models? [y/N]")
-            answer = sys.stdin.readline()
-            if not answer:
-                raise OptionError("there was no answer, so nothing was deleted: add --yes to delete without asking")
-            if answer.strip().lower() not in ("y", "yes"):
-                say("Nothing was deleted.")
-                raise typer.Exit(1)
+            _confirm(f"Delete the index {what}, with all its recordings and models?")
         say(f"Deleted {what}." if collection.drop() else f"There is no index {what}.")
 
 

@@ -67,6 +67,18 @@ def warn_of_unjoined(store: Store, plan: Plan, held: Holdings, report: LoadRepor
         )
 
 
+def warn_of_like_names(store: Store, transcript: str, report: LoadReport) -> None:
+    """Warn if the index has a transcript whose name differs from this one only in case."""
+    if not transcript:
+        return
+    for name in store.read(lambda snapshot: snapshot.catalog.values("transcript") if snapshot.totals else []):
+        if name != transcript and name.casefold() == transcript.casefold():
+            report.warn(
+                f"the transcript {transcript!r} is kept apart from {name!r}, whose name differs only in case: if they "
+                f"are meant as one, remove {transcript!r} and load it again as {name!r}"
+            )
+
+
 def _new_recordings(plan: Plan, held: Holdings) -> list[Entry]:
     """Return the files whose recordings are named after them, and are not in the index yet."""
     return [entry for entry in plan.changed if entry.anonymous and not (entry.moved or held.of(str(entry.recording)))]

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from saidwhen.core.errors import ConflictError, InputError
 from saidwhen.core.reports import LoadReport
-from saidwhen.ingest.load.advice import note_untranscribed, warn_of_mismatches, warn_of_namesakes, warn_of_unjoined
+from saidwhen.ingest.load.advice import note_untranscribed, warn_of_like_names, warn_of_mismatches, warn_of_namesakes, warn_of_unjoined
 from saidwhen.ingest.load.commit import (
     BATCH_OCCURRENCES,
     BATCH_PIECES,
@@ -78,6 +78,8 @@ class Loader:
             note_untranscribed(found, plan, self._held, report)
             warn_of_namesakes(plan, self._held, report)
             warn_of_unjoined(self._store, plan, self._held, report)
+            if plan.changed:
+                warn_of_like_names(self._store, self._options.transcript, report)
             self._claims.add(plan.kept if plan.changed else ())
             self._awaited.update(name for entry in plan.changed for name in entry.recordings)
 
@@ -99,6 +101,7 @@ class Loader:
 
     def load_pieces(self, entry: Entry, additions: list[PendingPiece]) -> None:
         """Load pieces that came from no file on disk."""
+        warn_of_like_names(self._store, self._options.transcript, self._report)
         self._accept(entry, additions, ())
         self._finish()
 

@@ -12,9 +12,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from saidwhen.core.catalog import has_several_transcripts
 from saidwhen.core.errors import NotLoadedError, OptionError, QueryError
-from saidwhen.core.passage import Passage
-from saidwhen.core.results import Hit, Ranked
+from saidwhen.core.passage import ESTIMATED, UNTIMED, Passage
+from saidwhen.core.results import Ranked
 from saidwhen.language.normalise import normalise
 from saidwhen.query.context import Context
 from saidwhen.query.grammar.syntax import MAX_LENGTH
@@ -71,9 +72,10 @@ def rank(context: Context, words: str, model: str = DEFAULT_MODEL, limit: int | 
     scores = relevance(frequencies, context.snapshot.catalog.count(context.scope().pieces, "word"))
     ranked = sorted(scores, key=lambda recording: (-scores[recording], recording))[:limit]
     shown = [mention for recording in ranked for mention in _moments(frequencies, recording)]
+    passages = context.passages([mention.passage for mention in shown], graphs=False)
     moments = defaultdict(list)
-    for mention, passage in zip(shown, context.passages([mention.passage for mention in shown], graphs=False)):
-        moments[mention.recording].append(_hit(mention, passage))
+    for mention, match in zip(shown, _best_timed(context, list(map(_match, shown, passages)))):
+        moments[mention.recording].append(to_hit(match, mention.posterior >= 0.5))
     return [Ranked(recording, scores[recording], tuple(moments[recording])) for recording in ranked]
 
 
@@ -113,12 +115,40 @@ def _moments(frequencies: Frequencies, recording: str) -> list[Mention]:
     return [mention for *_, mention in sorted(moments)[:MOMENTS]]
 
 
-def _hit(mention: Mention, passage: Passage) -> Hit:
+def _match(mention: Mention, passage: Passage) -> Match:
     path, match = passage.path, Match(passage, mention.start, mention.end, mention.posterior, "lattice")
     for row, unit in enumerate(path.unit):
         if unit == mention.unit and mention.start <= path.start[row] and path.end[row] <= mention.end:
             match.via, match.rows = "exact", (row, row + 1)
-    return to_hit(match, mention.posterior >= 0.5)
+    return match
+
+
+def _best_timed(context: Context, matches: list[Match]) -> list[Match]:
+    """Return matches, with each whose time is an estimate moved to a transcript that has its word at an exact time."""
+    if not has_several_transcripts(context.snapshot.totals):
+        return matches
+    from saidwhen.query.transcripts.counterparts import Counterparts
+
+    vague = {at: match.rows[0] for at, match in enumerate(matches) if match.rows and not _is_timed(match.passage, match.rows[0])}
+    counterparts, moved = Counterparts(context), list(matches)
+    counterparts.meet(matches[at].passage.recording for at in vague)
+    for at, others in zip(vague, counterparts.of([matches[at] for at in vague])):
+        unit = matches[at].passage.path.unit[vague[at]]
+        same = (
+            (passage, row)
+            for passage, low, high in (others[name].stretch for name in sorted(others))
+            for row in range(low, high)
+            if passage.path.unit[row] == unit and _is_timed(passage, row)
+        )
+        if found := next(same, None):
+            passage, row = found
+            start, end = int(passage.path.start[row]), int(passage.path.end[row])
+            moved[at] = Match(passage, start, end, matches[at].score, "exact", rows=(row, row + 1))
+    return moved
+
+
+def _is_timed(passage: Passage, row: int) -> bool:
+    return not passage.path.flags[row] & (ESTIMATED | UNTIMED)
 
 
 def _families(context: Context, words: str) -> list[tuple[Stems, list[str]]]:

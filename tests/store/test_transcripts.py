@@ -3,9 +3,10 @@
 import pytest
 
 import saidwhen
+from saidwhen.query import counting
 from saidwhen.query.methods import METHODS
 from tests.support.cli import run
-from tests.support.files import said, timed
+from tests.support.files import said, timed, write
 
 FIRST, SECOND = "we raised our guidance again this morning", "we raised our guidance a gain this"
 
@@ -31,11 +32,88 @@ def test_each_is_listed_replaced_and_removed_by_itself(both, there):
     assert (said(both, "razed"), said(both, "gain"), said(both, "again")) == (["call"], [], ["call"])
 
     refused = run("remove", "call", "--transcript", "third", *there)
-    assert (refused.status, "it has '', 'second'" in refused.err) == (1, True)
+    assert (refused.status, "it has '' (unnamed), 'second'" in refused.err) == (1, True)
     assert run("remove", "call", "--transcript", "", *there).status == 0
     assert listed(both) == [("alone", "", 3), ("call", "second", 2)]
     assert (both.info().seconds, both.list(where="team=x")[0].recording, both.check()) == (2.0, "call", [])
     assert (both.remove("call"), listed(both)) == (["call"], [("alone", "", 3)])
+
+
+def test_several_are_removed_in_one_step_or_none_is(both, there):
+    both.load_words("call", timed(SECOND), transcript="third")
+    before = listed(both)
+    assert run("remove", "call", "--transcript", "fourth", "--transcript", "third", *there).status == 1
+    assert listed(both) == before
+    done = run("remove", "call", "--transcript", "", "--transcript", "third", *there)
+    assert done.err == "Removed the unnamed transcript of 1 recording and the transcript 'third' of 1 recording.\n"
+    assert both.remove("call", transcript=[]) == []
+    assert listed(both) == [("alone", "", 3), ("call", "second", 7)]
+
+
+def test_one_is_removed_from_all_recordings_only_on_purpose(both, there):
+    both.load_words("new", timed("hello"), transcript="second")
+    before, everywhere = listed(both), ["--transcript", "second", "--all-recordings"]
+    for slip in [], ["--transcript", "second"], ["--all-recordings"], ["call", *everywhere]:
+        assert run("remove", *slip, "--yes", *there).status == 2, slip
+    assert run("remove", "--transcript", "Second", "--all-recordings", "--yes", *there).status == 1
+    assert run("remove", *everywhere, *there).status != 0
+    declined = run("remove", *everywhere, *there, stdin=b"\n")
+    assert "'second' of 2 recordings? 1 recording with no other transcript would go" in declined.err
+    assert (declined.status, listed(both)) == (1, before)
+
+    assert run("remove", *everywhere, *there, stdin=b"y\n").status == 0
+    assert (listed(both), both.check()) == ([("alone", "", 3), ("call", "", 7)], [])
+    assert run("remove", *everywhere, "--missing-ok", *there).status == 0
+    assert run("remove", "--transcript", "", "--all-recordings", "--yes", *there).status == 0
+    assert listed(both) == []
+
+
+def test_a_count_by_transcript_counts_each_alone(both, monkeypatch):
+    def numbers(rows):
+        return [(row.expected, row.accepted, row.hits, row.hours) for row in rows]
+
+    for where, method in ([], None), (["team=x"], "auto"), (["recording=call"], "best"):
+        counts = both.count("guidance", by="transcript", sort="key", where=where, method=method, compare=True)
+        assert [row.key for row in counts] == ["second", ""]
+        alone = [both.count("guidance", where=[*where, f"transcript={row.key}"], method=method)[0] for row in counts]
+        assert numbers(counts) == numbers(alone)
+        [notice] = counts.notices
+        assert "do not add up" in notice
+    one = both.count("guidance", by=["recording", "transcript"], where="transcript!=second")
+    assert ([(row.key, row.accepted) for row in one], one.notices) == ([("alone, ", 1), ("call, ", 1)], [])
+
+    monkeypatch.setattr(counting, "MOST_READ", 1)
+    quick = both.count("guidance", by="transcript")
+    assert [(row.key, round(row.expected, 2), row.accepted) for row in quick] == [("", 1.8, None), ("second", 0.9, 1)]
+
+
+def test_the_unnamed_one_has_one_label_for_people_and_none_in_data(both, there):
+    assert "(unnamed)" in run("list", "--transcripts", *there).out
+    assert "(unnamed)" not in run("list", "--transcripts", "-p", "csv", *there).out
+    assert "write transcript= with no name" in both.search("guidance", where="transcript=(unnamed)").notices[0]
+
+
+def test_excluding_a_name_that_nothing_has_is_said_to_leave_nothing_out(both):
+    counts = both.count("guidance", where="transcript!=secnod")
+    assert counts.notices == [
+        "nothing has the transcript 'secnod', so the filter leaves nothing out: the nearest is 'second'"
+    ]
+    assert counts[0].accepted == 2
+
+
+def test_a_name_that_differs_only_in_case_gets_a_warning(both, tmp_path):
+    path = write(tmp_path / "call.ctm", "call 1 0.0 0.4 we\n")
+    for report in both.load(path, transcript="Second"), both.load_words("alone", timed("no"), transcript="Second"):
+        [warning] = report.warnings
+        assert "'Second' is kept apart from 'second'" in warning
+    assert both.load(path, transcript="Second").warnings == both.load(path, transcript="third").warnings == []
+
+
+def test_a_list_gives_the_length_that_the_totals_count(both):
+    both.load_words("call", [("we", 0, 1), ("morning", 2, 3)], transcript="drifted")
+    assert [each.seconds for each in both.list()] == [1.2, 2.8]
+    assert both.info().seconds == 4.0
+    assert [each.seconds for each in both.list(where="transcript=drifted")] == [3.0]
 
 
 def test_totals_count_one_transcript_which_is_the_longer(both):

@@ -2,7 +2,7 @@
 
 import { apiUrl, get } from "./api.js";
 import { choice, el, icon, notice, remarks } from "./dom.js";
-import { counted, decimal } from "./format.js";
+import { counted, decimal, transcriptName } from "./format.js";
 import { current, go, searchOf } from "./state.js";
 import { tabs } from "./tabs.js";
 
@@ -49,7 +49,7 @@ function table(counts, by, isList) {
       "tr",
       { style: { "--share": count.expected / most } },
       isList && el("td", { dir: "auto" }, count.query),
-      by.map((key) => el("td", { dir: "auto" }, count.group[key] || "—")),
+      by.map((key) => el("td", { dir: "auto" }, key === "transcript" ? transcriptName(count.group[key]) : count.group[key] || "—")),
       [number(count.accepted, 0), number(count.expected, 1), number(count.hours, 1), number(count.per_hour, 2)],
       el("td.share", { "aria-hidden": "true" }),
     );

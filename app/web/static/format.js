@@ -10,7 +10,7 @@ export function clock(seconds) {
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
 export const nameOf = (recording) => recording.title ?? recording.recording;
-export const transcriptName = (name) => name || "unnamed";
+export const transcriptName = (name) => name || "(unnamed)";
 export const timeOf = (hit) => ({ unknown: "no times", estimated: `about ${clock(hit.start)}` })[hit.timing] ?? clock(hit.start);
 export const scoreOf = (hit, { probabilities }) => (probabilities ? percent(hit.score) : hit.score.toPrecision(2));
 export const decimal = (number, places) => number.toLocaleString("en", { minimumFractionDigits: places, maximumFractionDigits: places });

@@ -361,7 +361,7 @@ def test_a_hit_says_what_each_transcript_had_and_the_transcript_switches_and_dow
     dated.alias("Monro", "munro")
     with serving(dated) as url:
         page = visit(f"{url}?q=Monro&where=recording%3Da")
-        expect(page.locator(".hit").first.locator(".readings a")).to_have_text(["unnamed: monroe", "vendor: munro"])
+        expect(page.locator(".hit").first.locator(".readings a")).to_have_text(["(unnamed): monroe", "vendor: munro"])
         page.get_by_role("link", name="unnamed").first.click()
         expect(page.locator(".word.selected.found")).to_have_text("monroe")
         page.get_by_role("combobox", name="Transcript").select_option("vendor")

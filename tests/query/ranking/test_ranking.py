@@ -7,6 +7,7 @@ import pytest
 from saidwhen import OptionError, QueryError, Word
 from saidwhen.core.speech import Alternative
 from saidwhen.query.ranking import MODELS
+from tests.support.files import timed, write
 from tests.support.subwords import load_slots
 
 STEMS = {"graphic": "graphic", "graphics": "graphic", "glass": "glass", "glasses": "glass", "screen": "screen"}
@@ -57,6 +58,21 @@ def test_a_second_transcript_doubles_nothing(index):
         (each.recording, each.score, 2) for each in alone
     ]
     assert [each.recording for each in index.rank("bucket")] == ["one"]
+
+
+def test_moments_have_the_exact_times_of_one_transcript_and_all_that_only_subtitles_have(index, tmp_path):
+    text = "thank you all for joining us today the budget rose again and so we have a surplus to spend next year"
+    index.load_words("talk", timed(text.replace("surplus", "surface"), confidence=0.8))
+    captions = write(tmp_path / "talk.srt", f"1\n00:00:04,000 --> 00:00:12,000\n{text}\n")
+    index.load(captions, transcript="captions")
+
+    def moments(**options):
+        [ranked] = index.rank("budget surplus", **options)
+        return {hit.heard: (hit.transcript, hit.timing) for hit in ranked.moments}
+
+    assert moments() == {"budget": ("", "exact"), "surplus": ("captions", "estimated")}
+    assert index.rank("budget")[0].moments[0].start == index.search("budget")[0].start == 3.2
+    assert moments(where="transcript=captions")["budget"] == ("captions", "estimated")
 
 
 def test_every_model_agrees_with_brute_force_across_passages(index):
