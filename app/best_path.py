@@ -12,9 +12,9 @@ import numpy as np
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import NotLoadedError
-from saidwhen.labels import transcript_choices
 from saidwhen.core.passage import CONTINUES, NEVER, UNSCORED, Occurrences, Passage, timing_of
 from saidwhen.core.speech import Timing
+from saidwhen.labels import transcript_choices
 from saidwhen.store.protocol import Snapshot
 
 MOST_ALTERNATIVES = 6

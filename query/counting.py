@@ -79,7 +79,10 @@ class GroupCounter:
         for group in self._empty_groups(list(sums)):
             sums.setdefault(group, _Sums())
         seconds = self._seconds_of(sums)
-        rows = [self._row(query, group, each, seconds, self._transcript_of(group) not in unread) for group, each in sums.items()]
+        rows = [
+            self._row(query, group, each, seconds, self._transcript_of(group) not in unread)
+            for group, each in sums.items()
+        ]
         if sort == "expected" or not (sort or times or len(self.keys) > 1):
             return sorted(rows, key=lambda row: (-row.expected, row.key))
         return sorted(rows, key=self._natural_order)

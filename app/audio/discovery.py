@@ -51,6 +51,7 @@ class LoadedAudio:
 
     def __init__(self, pieces: Iterable[Piece]) -> None:
         links = {piece.recording: piece.audio for piece in sorted(pieces, key=lambda piece: bool(piece.audio))}
+        self.recordings = set(links)
         #: The recordings whose audio is a file that is there, by its real path.
         self.linked = {os.path.realpath(link): name for name, link in links.items() if os.path.isfile(link)}
         self._playable = {name for name, link in links.items() if is_url(link) or os.path.isfile(link)}

@@ -14,6 +14,8 @@ from saidwhen.audio.segmentation import Stretch
 LATTICES, SEGMENTS, PHONES = "lattices.slf.gz", "segments", "phones.ctm"
 #: The decoder's own best path has fewer errors than the lattice's. By this name `load` knows it for a poorer form.
 BEST_PATH = "lattices.best.ctm"
+#: The decoder says which of a word's pronunciations it heard, as in "for(2)".
+_PRONUNCIATION = re.compile(r"\(\d+\)$")
 
 
 class Sphinx:
@@ -71,7 +73,7 @@ def _spoken(decoder: Any) -> list[Any]:
 
 def _ctm_line(recording: str, stretch: Stretch, unit: Any) -> str:
     start, length = stretch.start + unit.start_frame / 100, (unit.end_frame + 1 - unit.start_frame) / 100
-    return f"{recording} 1 {start:.2f} {length:.2f} {unit.word}"
+    return f"{recording} 1 {start:.2f} {length:.2f} {_PRONUNCIATION.sub('', unit.word)}"
 
 
 def _decode(decoder: Any, stretch: Stretch) -> None:

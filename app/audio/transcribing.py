@@ -14,6 +14,7 @@ from saidwhen.api.load import load as load_files
 from saidwhen.core.arrays import Seconds
 from saidwhen.core.catalog import Piece
 from saidwhen.core.errors import ConflictError, InputError, MissingExtraError, OptionError, SaidwhenError
+from saidwhen.core.reports import some_of
 
 if TYPE_CHECKING:
     from saidwhen.api.collection import Collection
@@ -70,11 +71,17 @@ def transcribe(
     if not (paths or loaded.linked):
         unlinked = ", as no recording in the index is linked to an audio file" if transcript else ""
         raise OptionError(f"give the audio files or folders to transcribe{unlinked}")
+    passed_over = [] if paths else sorted(loaded.recordings.difference(loaded.linked.values()))
     paths = paths or (sorted(loaded.linked),)
     chosen = choose_recogniser(recogniser, model, language)
     Describer(meta, meta_file, None, None, lambda warning: None)  # Bad metadata should not wait for hours of decoding.
     found = gather(each for path in paths for each in ([path] if isinstance(path, str | os.PathLike) else path))
     report = TranscribeReport(chosen.settings, skipped=found.skipped, refused=found.refused)
+    if passed_over:
+        report.warnings.append(
+            f"recordings with no audio file of their own were passed over ({some_of(passed_over)}): name their audio "
+            "files, or link them with 'saidwhen load --audio FOLDER'"
+        )
     folders = Folders(transcript_folder(Path(os.path.abspath(os.path.expanduser(output))), transcript), found.sizes)
     run = _Run(collection, chosen, bool(recogniser or model or language), transcript, replace, report)
     done, total = 0, sum(found.sizes.values())
@@ -123,7 +130,8 @@ class _Run:
         foreign = [piece.source for piece in pieces if not _is_from(Path(piece.source), folder)]
         if foreign and not self.replace:
             held = f"a transcript {self.transcript!r} of" if self.transcript else "a recording"
-            advice = "add --replace to take its place, or --transcript NAME to search both together"
+            option = "another --transcript NAME" if self.transcript else "--transcript NAME"
+            advice = f"add --replace to take its place, or {option} to search both together"
             raise ConflictError(str(audio), f"the index already has {held} {recording!r}, from {foreign[0]}: {advice}")
         state = finished(audio, folder)
         if state is not None and not (self.insists and state.settings != self.recogniser.settings):
@@ -165,10 +173,15 @@ class _Run:
     @property
     def _transcripts(self) -> tuple[str, str]:
         """The names of the recogniser's transcript, and of its decoder's best path where that is kept apart."""
-        return self.transcript, f"{self.transcript}-{DECODER}" if self.transcript else DECODER
+        return self.transcript, decoder_transcript(self.transcript)
 
     def _pieces(self, snapshot: Snapshot, recording: str) -> list[Piece]:
         return [piece for piece in snapshot.pieces("recording", [recording]) if piece.transcript in self._transcripts]
+
+
+def decoder_transcript(transcript: str) -> str:
+    """Return the name under which the decoder's best path is kept beside a transcript."""
+    return f"{transcript}-{DECODER}" if transcript else DECODER
 
 
 def _is_from(source: Path, folder: Path) -> bool:

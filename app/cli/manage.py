@@ -1,5 +1,6 @@
 """The commands that look after an index."""
 
+import shlex
 import sys
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated
@@ -77,11 +78,11 @@ def remove(
 ) -> None:
     """Remove recordings, or some of their transcripts, all in one step."""
     if all_recordings and recordings:
-        raise typer.BadParameter("name the recordings or give --all-recordings, but not both")
+        raise OptionError("name the recordings or give --all-recordings, but not both")
     if all_recordings and not transcript:
-        raise typer.BadParameter("--all-recordings needs --transcript NAME; 'saidwhen drop' deletes a whole index")
+        raise OptionError("--all-recordings needs --transcript NAME; 'saidwhen drop' deletes a whole index")
     if not (recordings or all_recordings):
-        raise typer.BadParameter("name each RECORDING to remove" + ", or add --all-recordings" * bool(transcript))
+        raise OptionError("name each RECORDING to remove" + ", or add --all-recordings" * bool(transcript))
     with opened(store, index) as collection:
         if transcript:
             _remove_transcripts(collection, recordings or [], transcript, missing_ok=missing_ok, yes=yes)
@@ -93,11 +94,16 @@ def _remove_transcripts(
     collection: "Index", recordings: list[str], names: list[str], *, missing_ok: bool, yes: bool
 ) -> None:
     """Remove transcripts from some recordings or, given none, from all that have them."""
+    from saidwhen.api import manage
+    from saidwhen.audio.transcribing import decoder_transcript
+
     held = collection.transcripts(*recordings)
     counts = Counter(each.transcript for each in held)
     touched = {each.recording for each in held if each.transcript in names}
     emptied = len(touched - {each.recording for each in held if each.transcript not in names})
-    what = " and ".join(f"{the_transcript(name)} of {counted(counts[name], 'recording')}" for name in dict.fromkeys(names))
+    what = " and ".join(
+        f"{the_transcript(name)} of {counted(counts[name], 'recording')}" for name in dict.fromkeys(names)
+    )
     if not recordings:
         if not missing_ok and (missing := [name for name in names if not counts[name]]):
             raise NotLoadedError(
@@ -108,8 +114,16 @@ def _remove_transcripts(
             loss = f" {counted(emptied, 'recording')} with no other transcript would go altogether." * bool(emptied)
             _confirm(f"Remove {what}?{loss}")
     if recordings or touched:
-        collection.remove(*recordings or sorted(touched), missing_ok=missing_ok or not recordings, transcript=names)
-    say(f"Removed {what}." + f" {counted(emptied, 'recording')} with no other transcript went altogether." * bool(emptied))
+        chosen = recordings or sorted(touched)
+        manage.remove(collection._collection, *chosen, missing_ok=missing_ok or not recordings, transcript=names)
+    say(
+        f"Removed {what}."
+        + f" {counted(emptied, 'recording')} with no other transcript went altogether." * bool(emptied)
+    )
+    for name in names:
+        beside = decoder_transcript(name)
+        if beside not in names and any(each.transcript == beside and each.recording in touched for each in held):
+            say(f"Its decoder's best path is still there: remove that with --transcript {shlex.quote(beside)}.")
 
 
 def _confirm(question: str) -> None:

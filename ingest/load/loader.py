@@ -10,7 +10,13 @@ from dataclasses import replace
 
 from saidwhen.core.errors import ConflictError, InputError
 from saidwhen.core.reports import LoadReport
-from saidwhen.ingest.load.advice import note_untranscribed, warn_of_like_names, warn_of_mismatches, warn_of_namesakes, warn_of_unjoined
+from saidwhen.ingest.load.advice import (
+    note_untranscribed,
+    warn_of_like_names,
+    warn_of_mismatches,
+    warn_of_namesakes,
+    warn_of_unjoined,
+)
 from saidwhen.ingest.load.commit import (
     BATCH_OCCURRENCES,
     BATCH_PIECES,

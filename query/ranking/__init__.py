@@ -129,7 +129,11 @@ def _best_timed(context: Context, matches: list[Match]) -> list[Match]:
         return matches
     from saidwhen.query.transcripts.counterparts import Counterparts
 
-    vague = {at: match.rows[0] for at, match in enumerate(matches) if match.rows and not _is_timed(match.passage, match.rows[0])}
+    vague = {
+        at: match.rows[0]
+        for at, match in enumerate(matches)
+        if match.rows and not _is_timed(match.passage, match.rows[0])
+    }
     counterparts, moved = Counterparts(context), list(matches)
     counterparts.meet(matches[at].passage.recording for at in vague)
     for at, others in zip(vague, counterparts.of([matches[at] for at in vague])):

@@ -68,6 +68,12 @@ def test_one_is_removed_from_all_recordings_only_on_purpose(both, there):
     assert listed(both) == []
 
 
+def test_removing_a_recognisers_transcript_says_that_its_decoders_is_left(both, there):
+    both.load_words("call", timed(SECOND), transcript="second-decoder")
+    assert "--transcript second-decoder" in run("remove", "call", "--transcript", "second", *there).err
+    assert listed(both)[-1] == ("call", "second-decoder", 7)
+
+
 def test_a_count_by_transcript_counts_each_alone(both, monkeypatch):
     def numbers(rows):
         return [(row.expected, row.accepted, row.hits, row.hours) for row in rows]

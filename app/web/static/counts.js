@@ -31,9 +31,10 @@ export async function countsView(state, { filters }, signal) {
 }
 
 function keysOf(all) {
-  const own = all.filter((key) => !["loaded", "url", "date", "recording", "speaker", "channel"].includes(key));
+  const own = all.filter((key) => !["loaded", "url", "date", "recording", "speaker", "channel", "transcript"].includes(key));
   const periods = all.includes("date") ? PERIODS.map((period) => [`date:${period}`, own.includes(period) ? `${period} of date` : period]) : [];
-  return [...own.map((key) => [key]), ["recording"], ...periods, ["heard", "spelling"], ["speaker"], ["channel"], ["loaded:day", "day loaded"]];
+  const transcripts = all.includes("transcript") ? [["transcript"]] : [];
+  return [...own.map((key) => [key]), ["recording"], ...periods, ["heard", "spelling"], ["speaker"], ["channel"], ...transcripts, ["loaded:day", "day loaded"]];
 }
 
 function footnote(shown, all) {

@@ -9,6 +9,7 @@ import { addressOf, go } from "./state.js";
 
 const WINDOW = 300; // seconds fetched at a time
 const DOUBT = 0.5; // a word under this confidence is marked
+const DRIFT = 3; // seconds by which two transcripts may differ on when a word was said
 const panel = byId("transcript");
 const narrow = matchMedia("(max-width: 999px)");
 
@@ -17,6 +18,7 @@ let words = new Map(); // each element's word
 let loading = null;
 let opener = null;
 let selected = null;
+let leftAt = null; // the word that was selected when another transcript was chosen
 
 export const closeTranscript = () => go({ recording: "", t: "", transcript: null });
 
@@ -29,6 +31,8 @@ export async function showTranscript({ recording, t, transcript }, marksOf) {
   if (!recording) return opening || opener?.focus();
   if (opening) opener = document.activeElement;
   const time = Math.max(Number(t) || 0, 0);
+  const from = leftAt;
+  leftAt = null;
   const { signal } = (loading = new AbortController());
   const isSame = shown?.recording.recording === recording && shown.transcript === (transcript ?? shown.recording.transcripts[0]);
   if (opening || !isSame || time < shown.start || time >= shown.end) {
@@ -44,13 +48,22 @@ export async function showTranscript({ recording, t, transcript }, marksOf) {
   }
   const takeFocus = opening || document.activeElement === document.body || panel.contains(document.activeElement);
   draw();
-  const target = [...words.keys()].find((node) => words.get(node).end > time + 0.05) ?? [...words.keys()].at(-1);
+  const target = sameWord(from) ?? [...words.keys()].find((node) => words.get(node).end > time + 0.05) ?? [...words.keys()].at(-1);
   if (target) select(target);
   const text = panel.querySelector(".text");
   if (target) text.scrollTop = target.offsetTop - text.clientHeight / 3;
-  if (takeFocus) (target ?? panel).focus({ preventScroll: true });
+  if (takeFocus) ((from && panel.querySelector("select")) ?? target ?? panel).focus({ preventScroll: true });
   const marks = await marksOf(recording, signal).catch((error) => void (signal.aborted || toast(`The hits cannot be marked: ${error.message}`)));
   if (marks && !signal.aborted) markHits(marks);
+}
+
+/** The element of the nearest word that reads as one of another transcript does, if it is near enough. */
+function sameWord(other) {
+  if (!other) return undefined;
+  const letters = ({ text }) => text.toLowerCase().replace(/\p{P}/gu, "");
+  const distance = (node) => Math.abs(words.get(node).start - other.start);
+  const alike = [...words.keys()].filter((node) => distance(node) <= DRIFT && letters(words.get(node)) === letters(other));
+  return alike.toSorted((a, b) => distance(a) - distance(b))[0];
 }
 
 function markHits(all) {
@@ -70,7 +83,10 @@ function coverPage() {
 function heading(name) {
   const here = () => (selected?.isConnected ? { t: words.get(selected).start.toFixed(2) } : {});
   const names = shown?.recording.transcripts ?? [];
-  const turn = (transcript) => go({ ...here(), transcript }, { replace: true });
+  const turn = (transcript) => {
+    leftAt = words.get(selected) ?? null;
+    go({ ...here(), transcript }, { replace: true });
+  };
   return el(
     "div.bar",
     {},

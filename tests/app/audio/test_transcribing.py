@@ -64,6 +64,7 @@ def test_pocketsphinx_makes_a_video_searchable_by_word_and_by_phone(index, tmp_p
     assert 3 < index.search("first quarter", method="lattice")[0].start < 4.5
     assert {piece.unit for piece in index._store.read(lambda snapshot: snapshot.pieces())} == {"word", "phone"}
     assert 3 < index.search("first quarter", method="best", where="transcript=decoder")[0].start < 4.5
+    assert "all for joining" in index.transcript("my talk #1", transcript="decoder")
     with saidwhen.Index(tmp_path / "again.db") as again:
         assert (again.load(tmp_path / "out").refused, len(again.list())) == ([], 1)
     assert index.transcribe(video, recogniser="pocketsphinx", output=tmp_path / "out").unchanged == 1
@@ -133,7 +134,8 @@ def test_a_second_opinion_joins_the_recording_that_has_the_audio(local, tones, t
     linked = write_wav(tmp_path / "tape 7.wav", rising_tones(1))
     local.load_words("interview", words("mine"), audio=linked, meta={"team": "red"})
     local.load_words("talk.en", words("mine"), audio="https://example.org/talk.mp3")
-    assert local.transcribe(transcript="second").recordings == ["interview"]
+    report = local.transcribe(transcript="second")
+    assert report.recordings == ["interview"] and "passed over (talk.en)" in report.warnings[0]
     report = local.transcribe(linked, write_wav(tmp_path / "talk.wav", rising_tones(1)), transcript="second")
     assert (report.recordings, report.unchanged, report.refused) == (["interview", "talk.en"], 1, [])
     assert found(local) == found(local, "mine") == [("interview", 0), ("talk.en", 0)]

@@ -372,6 +372,25 @@ def test_a_hit_says_what_each_transcript_had_and_the_transcript_switches_and_dow
         assert (name, b"at Monro" in subtitles) == ("a-vendor.srt", True)
 
 
+def test_a_switch_of_transcript_keeps_the_word_and_the_keyboard_and_counts_start_by_recording(visit, tmp_path):
+    text = "we opened the new factory near the river last spring"
+    with saidwhen.Index(tmp_path / "two.db") as index:
+        index.load_words("call", words(text))
+        index.load_words("call", words(f"well so {text}"), transcript="late")
+        with serving(index) as url:
+            page = visit(f"{url}?q=factory&recording=call&t=2&transcript=")
+            expect(page.locator(".word.selected")).to_have_text("factory")
+            switch = page.get_by_role("combobox", name="Transcript")
+            switch.press("ArrowDown")
+            expect(page.locator(".word").first).to_have_text("well")
+            expect(page.locator(".word.selected")).to_have_text("factory")
+            expect(switch).to_be_focused()
+            page.get_by_role("link", name="Counts").click()
+            expect(page.locator("th:not(.number)")).to_have_text(["recording"])
+            page.get_by_role("combobox", name="First key").select_option("transcript")
+            expect(page.locator(".counts td[dir]")).to_contain_text(["(unnamed)"])
+
+
 def test_a_watch_list_is_read_from_a_file_searched_and_counted(visit, dated, tmp_path):
     (tmp_path / "list.csv").write_text("term,owner\nmargin,Ann\ntariff,Bo\nwhistleblower,Ann\n")
     with serving(dated) as url:
