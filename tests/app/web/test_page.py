@@ -381,7 +381,7 @@ def test_a_switch_of_transcript_keeps_the_word_and_the_keyboard_and_counts_start
             page = visit(f"{url}?q=factory&recording=call&t=2&transcript=")
             expect(page.locator(".word.selected")).to_have_text("factory")
             switch = page.get_by_role("combobox", name="Transcript")
-            switch.press("ArrowDown")
+            switch.press("ArrowUp")  # The longer transcript is the primary one, and comes first.
             expect(page.locator(".word").first).to_have_text("well")
             expect(page.locator(".word.selected")).to_have_text("factory")
             expect(switch).to_be_focused()
