@@ -1,9 +1,8 @@
-"""Prints the milliseconds of each search in an open index: latency.py STORE INDEX < QUERIES
+"""Searches an open index for each line that it reads, and prints the milliseconds: latency.py STORE INDEX < QUERIES
 
-It uses only the public interface, so that any release can run it. The first third of the queries warm the caches.
+It uses only the public interface, so that any release can run it.
 """
 
-import json
 import sys
 import time
 
@@ -11,13 +10,11 @@ import saidwhen
 
 
 def main() -> None:
-    queries, times = sys.stdin.read().splitlines(), []
     with saidwhen.Index(*sys.argv[1:]) as index:
-        for query in queries:
+        for line in sys.stdin:
             began = time.perf_counter()
-            index.search(query)
-            times.append(1000 * (time.perf_counter() - began))
-    print(json.dumps(times[len(times) // 3 :]))
+            index.search(line.strip())
+            print(1000 * (time.perf_counter() - began), flush=True)
 
 
 if __name__ == "__main__":

@@ -6,14 +6,13 @@ On two cores the file takes about ten minutes, and Elasticsearch about forty. `-
 from __future__ import annotations
 
 import argparse
-import json
 import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -41,10 +40,18 @@ class Loaded(NamedTuple):
     name: str
     cost: Cost
 
-    def search_times(self, names: Sequence[str]) -> list[float]:
-        """Return the milliseconds of searches in an open index."""
-        command = [str(self.python), Path(__file__).with_name("latency.py"), self.store, self.name]
-        return json.loads(subprocess.check_output(command, input="\n".join(names), text=True))
+    @contextmanager
+    def opened(self) -> Iterator[Callable[[str], float]]:
+        """Open the index in a process of its own, and yield a way to get the milliseconds of a search there."""
+        command = [str(self.python), str(Path(__file__).with_name("latency.py")), self.store, self.name]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+
+            def search_time(query: str) -> float:
+                assert process.stdout
+                print(query, file=process.stdin, flush=True)
+                return float(process.stdout.readline())
+
+            yield search_time
 
     def command_time(self, query: str) -> float:
         """Return the milliseconds of one search as a whole command."""
@@ -66,10 +73,21 @@ def loaded(python: object, archive: Path, store: str, name: str, *options: str) 
     return Loaded(python, store, name, cost)
 
 
+def search_times(sides: Sequence[Loaded], names: Sequence[str]) -> list[tuple[float, ...]]:
+    """Return each side's milliseconds for some searches, but for the first third, which warm the caches.
+
+    The sides take turns at each search, so a machine whose speed drifts treats them alike.
+    """
+    with ExitStack() as stack:
+        timers = [stack.enter_context(side.opened()) for side in sides]
+        rows = [[timer(name) for timer in timers] for name in names]
+    return list(zip(*rows[len(rows) // 3 :]))
+
+
 def compare(label: str, sides: Sequence[Loaded], hours: float, peer: str, ask: Callable[[str], object]) -> None:
     """Print the figures of this version, after those of the first release if that was loaded too."""
     names = [query.text for query in typed_queries(["name"])][::2]
-    times = [side.search_times(names) for side in sides]
+    times = search_times(sides, names)
     commands = list(zip(*([side.command_time(name) for side in sides] for name in names[:_COMMANDS])))
     rows = {
         "load, seconds of CPU in the client": [side.cost.cpu for side in sides],
