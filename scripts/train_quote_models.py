@@ -23,7 +23,8 @@ from saidwhen.query.phrase import Phrase
 from saidwhen.query.quotes.alignment import fluent
 from saidwhen.query.quotes.candidates import Candidate, candidates_in, information_of, sentences_of, word_query
 from saidwhen.query.quotes.features import RARE_WORD, SMALL_WORD, place_features, wording_features
-from saidwhen.query.quotes.search import FIRST_PASSAGES, SENTENCE_WORDS
+from saidwhen.query.quotes.kinds import SENTENCE_WORDS
+from saidwhen.query.quotes.search import FIRST_PASSAGES
 from saidwhen.scoring.logistic import Logistic, Row, fit_logistic
 from scripts.corpora import CORPORA, kept
 

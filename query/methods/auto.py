@@ -10,6 +10,7 @@ from typing import ClassVar
 from saidwhen.query.context import Context
 from saidwhen.query.methods import Method
 from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.quotes.kinds import is_quote
 from saidwhen.query.quotes.pauses import LONGEST_PAUSE, weighed_by_pauses
 from saidwhen.query.rescoring import scored_matches
 from saidwhen.query.transcripts import across_transcripts
@@ -37,9 +38,11 @@ class Auto(Method):
             if phrase.strict or max(map(len, phrase.readings)) == 1:
                 yield matches
                 continue
-            from saidwhen.query.quotes.search import with_quotes  # A search for one word need not import this.
+            if is_quote(phrase):
+                from saidwhen.query.quotes.search import with_quotes  # A search for a name need not import this.
 
-            yield [weighed_by_pauses(match, context.explain) for match in with_quotes(context, phrase, matches, limit)]
+                matches = with_quotes(context, phrase, matches, limit)
+            yield [weighed_by_pauses(match, context.explain) for match in matches]
 
 
 def prepared(context: Context, phrases: Sequence[Phrase]) -> list[Phrase]:

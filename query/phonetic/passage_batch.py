@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import repeat
+from operator import attrgetter
 
 import numpy as np
 
@@ -20,13 +22,15 @@ from saidwhen.language.confusion_matrix import code_points
 
 #: Stands in for the sounds of a unit that has none.
 MUTE = "?"
+#: A passage that was widened is not the same as the one that was stored.
+_IDENTITY = attrgetter("id", "horizon")
 
 
 class PassageBatch:
     """The best paths of some passages; those that have none are left out."""
 
     def __init__(self, passages: Iterable[Passage], longest_pause: Milliseconds = MAX_GAP) -> None:
-        distinct = {(passage.id, passage.horizon): passage for passage in passages if passage.path}
+        distinct = {_IDENTITY(passage): passage for passage in passages if passage.path}
         self._passage_numbers = dict(zip(distinct, range(len(distinct))))
         self.longest_pause = longest_pause
         self._sums: dict[str, Floats] = {}
@@ -83,7 +87,7 @@ class PassageBatch:
 
     def passage_numbers(self, passages: Iterable[Passage]) -> Ints:
         """Return the passage of each of some passages, or -1 for one that was left out."""
-        return np.array([self._passage_numbers.get((passage.id, passage.horizon), -1) for passage in passages], np.intp)
+        return np.fromiter(map(self._passage_numbers.get, map(_IDENTITY, passages), repeat(-1)), np.intp)
 
     def cells(self, passage_numbers: Ints) -> Ints:
         """Return the cells of some passages, each with the break before it."""

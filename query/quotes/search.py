@@ -11,15 +11,12 @@ from saidwhen.core.records import record
 from saidwhen.core.speech import LOOP_CONFIDENCE
 from saidwhen.query.context import Context
 from saidwhen.query.different_numbers import has_different_number
-from saidwhen.query.phrase import Match, Phrase, typed_sounds
+from saidwhen.query.phrase import Match, Phrase
 from saidwhen.query.quotes.candidates import Candidate, candidates_in, sentences_of, word_query
 from saidwhen.query.quotes.features import place_features, wording_features
+from saidwhen.query.quotes.kinds import FEWEST_WORDS, is_sentence
 from saidwhen.scoring.logistic import Logistic, Row, expit
 
-#: A query of so many typed words is a sentence. So is one of so many units in a script that has no spaces.
-SENTENCE_WORDS, SENTENCE_UNITS = 5, 9
-#: A shorter query, from so many words, is only found word for word, across fillers and repeats.
-_FEWEST_WORDS = 3
 #: So many passages are retrieved at first, and four times as many for as long as the last of them hold good hits.
 FIRST_PASSAGES = 24
 #: Less likely places are dropped, but for the best one: it is the nearest thing to the sentence that there is.
@@ -41,17 +38,11 @@ class QuoteModels:
         return QuoteModels(Logistic.shipped("quote-place"), Logistic.shipped("quote-wording"))
 
 
-def is_sentence(phrase: Phrase) -> bool:
-    """Return whether a phrase is long enough to be found with a word or two missing or changed."""
-    unspaced = len(phrase.readings[0]) >= SENTENCE_UNITS and not any(sign.isascii() for sign in phrase.text.strip()[:1])
-    return len(phrase.text.split()) >= SENTENCE_WORDS or unspaced
-
-
 def with_quotes(
     context: Context, phrase: Phrase, matches: list[Match], limit: int | None, models: QuoteModels | None = None
 ) -> list[Match]:
-    """Return a phrase's matches with those of the word-by-word alignment, whose score stands where both have one."""
-    if not _applies(context, phrase):
+    """Return a quote's matches with those of the word-by-word alignment, whose score stands where both have one."""
+    if not context.has("word"):
         return matches
     found: dict[int, list[Match]] = {}
     for match in _matches(context, phrase, limit, models or QuoteModels.shipped()):
@@ -68,12 +59,6 @@ def with_quotes(
     added = list(chain(*found.values()))
     least = min(max((match.score for match in kept + added), default=0.0), _LEAST_SCORE)
     return kept + [match for match in added if match.score >= least]
-
-
-def _applies(context: Context, phrase: Phrase) -> bool:
-    if phrase.strict or phrase.literal or not context.has("word") or any(map(typed_sounds, phrase.readings[0])):
-        return False
-    return is_sentence(phrase) or len(phrase.text.split()) >= _FEWEST_WORDS
 
 
 def _matches(context: Context, phrase: Phrase, limit: int | None, models: QuoteModels) -> list[Match]:
@@ -95,7 +80,7 @@ def _matches(context: Context, phrase: Phrase, limit: int | None, models: QuoteM
 
 
 def _word_for_word(candidates: Iterator[Candidate]) -> Iterator[Candidate]:
-    return (each for each in candidates if not each.differences and len(each.sentence.words) >= _FEWEST_WORDS)
+    return (each for each in candidates if not each.differences and len(each.sentence.words) >= FEWEST_WORDS)
 
 
 def _scored(context: Context, phrase: Phrase, candidate: Candidate, features: Row, models: QuoteModels) -> Match:
