@@ -50,7 +50,7 @@ _BATCH_PASSAGES = 4000
 _SHOWN_PHONES = 24
 #: For a longer query, so many of the best candidates are widened.
 _WIDENED = 25
-#: The shortlist has one candidate for so many passages that are aligned, and at least so many.
+#: A transcript's shortlist has one candidate for so many passages that are aligned, and at least so many.
 _PASSAGES_FOR_A_CANDIDATE, _LEAST_SHORTLIST = 6, 150
 #: A shorter pronunciation is not looked for by sound. It may be shorter if the user typed it, or among phones.
 _FEWEST_PHONES, _FEWEST_TYPED_PHONES = 3, 2
@@ -323,11 +323,15 @@ class PhoneticSearcher:
             numbers = batch.passage_numbers(passages)
             return numbers[numbers >= 0]
 
-        def windows_in(passages: list[Passage]) -> Windows:
-            return shortlist(batch, costs, pronunciations, numbers_of(passages), size)
+        def windows_in(passages: list[Passage]) -> Iterator[Windows]:
+            """Yield a shortlist for each transcript, so that a poor one does not crowd out another's candidates."""
+            numbers = numbers_of(passages)
+            transcripts = batch.transcript[numbers]
+            for transcript in sorted(set(transcripts.tolist())):
+                yield shortlist(batch, costs, pronunciations, numbers[transcripts == transcript], size)
 
-        windows = [windows_in(retrieval.by_trigrams) for retrieval in plan.retrievals]
-        deeper = [windows_in(retrieval.deeper) for retrieval in plan.retrievals if retrieval.deeper]
+        windows = [each for retrieval in plan.retrievals for each in windows_in(retrieval.by_trigrams)]
+        deeper = [each for retrieval in plan.retrievals if retrieval.deeper for each in windows_in(retrieval.deeper)]
         sampled = {passage.id: passage for retrieval in plan.retrievals for passage in retrieval.sampled}
         extra = [passage for retrieval in plan.retrievals for passage in retrieval.extra if passage.id not in sampled]
         places, extra_places = (

@@ -28,25 +28,25 @@ class Seen(NamedTuple):
     pause: int
 
 
-def candidates(index, text, *, limit=1, where=None, strict=False, focus=None, notices=None):
-    """Return the wanted candidates by sound, when trigrams may bring only one passage."""
+def candidates(index, text, *, limit=1, where=None, strict=False, focus=None, notices=None, passages=1):
+    """Return the wanted candidates by sound, when trigrams may bring only so many passages."""
 
     def work(context):
         if focus:
             context = context.focused(Focus(tuple(context.snapshot.pieces("recording", [focus]))))
         phrase = replace(plain_phrase(text, ["en"]), strict=strict)
-        [found] = PhoneticSearcher(context, passages=1, background=True).search([phrase], limit)
+        [found] = PhoneticSearcher(context, passages=passages, background=True).search([phrase], limit)
         if notices is not None:
             notices.extend(context.notices)
         return found
 
     found = index._read(work, where)
     rows, batch = found.candidates.only(found.candidates.wanted), found.batch
-    passages = [batch.passages[number] for number in batch.passage_number[rows.first]]
+    owners = [batch.passages[number] for number in batch.passage_number[rows.first]]
     columns = (rows.start, rows.by_letters, rows.unknown, rows.extra, rows.pause)
     return [
         Seen(" ".join(units), passage.recording, passage.transcript, *rest)
-        for passage, units, *rest in zip(passages, batch.units.runs(rows.first, rows.last), *columns)
+        for passage, units, *rest in zip(owners, batch.units.runs(rows.first, rows.last), *columns)
     ]
 
 
@@ -99,6 +99,15 @@ def test_transcripts_of_one_recording_keep_their_own_candidates(index):
     index.load_words("talk", spoken("we saw the note book today"), transcript="two")
     seen = {(each.transcript, each.heard) for each in candidates(index, "notebook")}
     assert seen >= {("one", "netbook"), ("two", "note book")}
+
+
+def test_each_transcript_has_a_shortlist_of_its_own(index, monkeypatch):
+    monkeypatch.setattr(search, "_LEAST_SHORTLIST", 1)
+    monkeypatch.setattr(search, "spelling_requests", lambda *_: [])
+    index.load_words("talk", spoken("we saw the note book and the boat hook"), transcript="one")
+    index.load_words("talk", spoken("we saw the netbook and the boat hook"), transcript="two")
+    seen = [(each.transcript, each.heard) for each in candidates(index, "notebook", passages=2)]
+    assert sorted(seen) == [("one", "note book"), ("two", "netbook")]
 
 
 def test_a_common_spelling_is_sampled_unless_all_hits_are_wanted(index):
