@@ -683,10 +683,12 @@ class Index:
         return info(self._collection)
 
     @reworded
-    def remove(self, *recordings: str, missing_ok: bool = False, transcript: str | None = None) -> builtins.list[str]:
+    def remove(
+        self, *recordings: str, missing_ok: bool = False, transcript: str | Iterable[str] | None = None
+    ) -> builtins.list[str]:
         """Remove recordings in one step, and return their names. An unknown name removes none, unless `missing_ok`.
 
-        With `transcript`, only that transcript of each goes; "" is the unnamed one.
+        With `transcript`, only the transcripts of that name, or of those names, go; "" is the unnamed one.
         """
         from saidwhen.api.manage import remove
 

@@ -8,6 +8,7 @@ from itertools import islice
 from saidwhen.cli.output import clock, say, styled, table_lines
 from saidwhen.core.results import MIN_POSSIBLE_SCORE, Hit, title_key
 from saidwhen.export import printable
+from saidwhen.labels import UNNAMED
 
 #: A longer list is printed as several tables, so that it need not be held in memory.
 TABLE_LENGTH = 10_000
@@ -39,7 +40,7 @@ def _print_table(hits: Sequence[Hit], queries: bool, first: bool) -> None:
         "time": [("" if hit.timing == "exact" else "~") + clock(hit.start) for hit in hits],
         "score": [f"{hit.score:.2f}" for hit in hits],
         "via": [hit.via for hit in hits],
-        "transcript": [hit.transcript for hit in hits],
+        "transcript": [hit.transcript or UNNAMED for hit in hits] if any(hit.transcript for hit in hits) else [],
         "speaker": [hit.speaker or "" for hit in hits],
         "heard": ["_" for _ in hits],  # A place for the styled text.
     }
@@ -53,9 +54,7 @@ def _print_table(hits: Sequence[Hit], queries: bool, first: bool) -> None:
             print(styled("nothing accepted; " * (first and not at) + _HEADINGS[standing], "dim"))
         text = [printable(hit.before), styled(f"[{printable(hit.heard)}]", "bold"), printable(hit.after)]
         print(line[:-1] + " ".join(filter(None, text)))
-        others = [
-            f"{name or '(unnamed)'}: [{said}]" for name, said in hit.transcripts.items() if name != hit.transcript
-        ]
+        others = [f"{name or UNNAMED}: [{said}]" for name, said in hit.transcripts.items() if name != hit.transcript]
         if others:
             print(styled(printable("    " + "  ".join(others)), "dim"))
         for reason in hit.why:

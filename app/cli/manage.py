@@ -94,7 +94,6 @@ def _remove_transcripts(
     collection: "Index", recordings: list[str], names: list[str], *, missing_ok: bool, yes: bool
 ) -> None:
     """Remove transcripts from some recordings or, given none, from all that have them."""
-    from saidwhen.api import manage
     from saidwhen.audio.transcribing import decoder_transcript
 
     held = collection.transcripts(*recordings)
@@ -115,7 +114,7 @@ def _remove_transcripts(
             _confirm(f"Remove {what}?{loss}")
     if recordings or touched:
         chosen = recordings or sorted(touched)
-        manage.remove(collection._collection, *chosen, missing_ok=missing_ok or not recordings, transcript=names)
+        collection.remove(*chosen, missing_ok=missing_ok or not recordings, transcript=names)
     say(
         f"Removed {what}."
         + f" {counted(emptied, 'recording')} with no other transcript went altogether." * bool(emptied)

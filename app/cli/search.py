@@ -272,11 +272,13 @@ def _notify(notices: Sequence[str], *, nothing: bool) -> None:
 
 def _count_table(counts: "Sequence[Count]", *, queries: bool) -> Iterable[Row]:
     """Yield counts as people read them. Each key has a column, and spellings show all their hits."""
+    from saidwhen.labels import group_label
+
     for each in counts:
         by_spelling = "heard" in map(str.casefold, each.group)
         groups = each.group or ({} if queries else {"key": each.key})
         row: dict[str, object] = {"query": each.query} if queries else {}
-        row |= {name: value or "(none)" for name, value in groups.items()}
+        row |= {name: group_label(name, value) for name, value in groups.items()}
         row |= {"expected": each.expected, "accepted": each.accepted}
         if by_spelling:
             yield row | {"hits": each.hits}

@@ -71,7 +71,7 @@ def test_aliases_are_applied_only_if_asked_and_one_transcript_is_given(index):
     assert index.transcript("call") == "[00:00:00] welcome to the mon row\n"
     assert index.transcript("call", transcript="vendor", aliases=True) == "[00:00:00] welcome to the Monro\n"
     assert index.transcript("call", format="srt", aliases=True).endswith("00:00:02,450\nwelcome to the Monro\n")
-    with pytest.raises(NotLoadedError, match="no transcript 'other'; it has: '', 'vendor'"):
+    with pytest.raises(NotLoadedError, match=r"no transcript 'other'; it has: '' \(unnamed\), 'vendor'"):
         index.transcript("call", transcript="other")
 
 

@@ -95,6 +95,11 @@ def test_a_count_by_transcript_counts_each_alone(both, monkeypatch):
 
 def test_the_unnamed_one_has_one_label_for_people_and_none_in_data(both, there):
     assert "(unnamed)" in run("list", "--transcripts", *there).out
+    assert "(unnamed)" in run("count", "guidance", "--by", "transcript", *there).out
+    assert (
+        "(unnamed)"
+        in run("search", "today OR gain", "--method", "best", *there).out.split("[today]")[0].splitlines()[-1]
+    )
     assert "(unnamed)" not in run("list", "--transcripts", "-p", "csv", *there).out
     assert "write transcript= with no name" in both.search("guidance", where="transcript=(unnamed)").notices[0]
 
