@@ -231,9 +231,10 @@ class SqliteSnapshot:
 
     def _postings(self, scope: Scope, terms: list[str]) -> list[Ints]:
         """Return the ids of the passages in a scope that match each of some FTS5 expressions."""
-        keys = {term: ("postings", term, scope.unit, scope.pieces, scope.speakers) for term in terms}
+        within = scope.unit, scope.pieces, scope.speakers  # A tuple is quicker to hash than a scope.
+        keys = {term: ("postings", within, term) for term in terms}
         new, read = [term for term, key in keys.items() if key not in self.cache], {}
-        if new and scope == Scope(scope.unit):
+        if new and scope == Scope(scope.unit):  # With no filter, one statement reads them all.
             matches = f"SELECT json_group_array(rowid) FROM {{}}{scope.unit} WHERE {{}}{scope.unit} MATCH value"
             read = dict(self._select(f"value, ({matches}) FROM json_each(?)", json.dumps(new, ensure_ascii=False)))
         narrow = np.min_scalar_type(self.next_id)
