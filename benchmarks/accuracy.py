@@ -156,9 +156,8 @@ def _search(queries: Sequence[TypedQuery], index: saidwhen.Index) -> list[Sequen
 
 def _drawn(index: saidwhen.Index, sampler: QuerySampler, count: int, unsaid: float) -> list[TypedQuery]:
     recognised = index._read(partial(recognised_counts, reference=sampler.reference))
-    return [
-        TypedQuery(kind, " ".join(words), []) for kind, words in sampler.draw(count, unsaid, recognised, "measuring")
-    ]
+    drawn = sampler.draw(count, unsaid, recognised, "measuring")
+    return [TypedQuery(query.kind, " ".join(query.words), []) for query in drawn]
 
 
 def _outcome(reference: Reference, query: TypedQuery, hits: Sequence[Detected]) -> Outcome:

@@ -33,8 +33,10 @@ QUERIES = {
     **{"en-meetings": 1200, "en-clinic": 1000, "de": 1500, "es": 1500, "ru": 1500},
     **{"amazon-in-150-hours": 600, "strong-in-1000-hours": 900},
 }
-#: People look for names most, so in these collections all the names that were not drawn are added.
+#: People look for names most, so in these collections all the names and rare words that were not drawn are added.
 ALL_NAMES = ("strong", "amazon", "speechmatics")
+#: Each of them also gets so many names in another spelling, as someone types them who has only heard them.
+RESPELT_NAMES = 400
 #: The less speech there is, the likelier it is that what a user looks for was not said.
 UNSAID_IN_HOURS, UNSAID_IN_MINUTES = 0.35, 0.5
 #: The lengths in seconds of the excerpts that teach the model about small collections.
@@ -88,11 +90,12 @@ def corpus_examples(work: Path, corpus: Corpus) -> list[Example]:
 
 
 def name_examples(work: Path, corpus: Corpus) -> list[Example]:
-    """Return the examples of the names that are not among a collection's other examples."""
+    """Return the examples of the names and rare words that a collection's other examples lack, and of respelt names."""
 
     def extract() -> list[Example]:
         sampler, drawn = sampler_of(corpus), {each.query.words for each in corpus_examples(work, corpus)}
-        queries = [query for query in sampler.names(UNSAID_SHARE, corpus.name) if query.words not in drawn]
+        queries = [query for query in sampler.rare_terms(UNSAID_SHARE, corpus.name) if query.words not in drawn]
+        queries += sampler.respelt_names(RESPELT_NAMES, corpus.name)
         with saidwhen.Index(corpus.store(work)) as index:
             return index._read(lambda context: list(examples(context, sampler.reference, queries)))
 

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
+from operator import not_
 from typing import NamedTuple
 
 import numpy as np
@@ -63,8 +65,9 @@ def phrases_of(context: Context, queries: Sequence[Query]) -> tuple[list[Query],
     """Return some queries in the order in which to search for them, and their phrases. Some keep NIST's rules."""
     # Phrases share a batch of passages only with neighbours that keep the same rules, so the strict ones go first.
     every = [_STRICT_EVERY_UNSAID if query.kind in UNSAID else _STRICT_EVERY_SAID for query in queries]
-    strict = [query for at, query in enumerate(queries) if at % every[at] == 0]
-    queries = [*strict, *(query for at, query in enumerate(queries) if at % every[at])]
+    is_strict = [at % every[at] == 0 and not query.meant for at, query in enumerate(queries)]
+    strict = list(compress(queries, is_strict))
+    queries = [*strict, *compress(queries, map(not_, is_strict))]
     plain = [plain_phrase(" ".join(query.words), context.languages) for query in queries]
     return queries, prepared(context, [replace(phrase, strict=at < len(strict)) for at, phrase in enumerate(plain)])
 
@@ -96,12 +99,13 @@ class _Labeller:
         # Half precision is plenty for a feature, and the examples of many queries are held at once.
         features = features._replace(table=features.table.astype(np.float16))
         recordings = {number: recording for number, (recording, _) in named.items()}
-        return Example(query, features, align(hits, self._truths(phrase)), judged, recordings)
+        return Example(query, features, align(hits, self._truths(query, phrase)), judged, recordings)
 
-    def _truths(self, phrase: Phrase) -> list[ReferenceOccurrence]:
+    def _truths(self, query: Query, phrase: Phrase) -> list[ReferenceOccurrence]:
+        meant = " ".join(query.meant) or phrase.text
         if phrase.strict:
-            return self._reference.find(phrase.text)
-        texts = dict.fromkeys([phrase.text, f"{phrase.text}'s", *map(" ".join, phrase.readings)])
+            return self._reference.find(meant)
+        texts = dict.fromkeys([meant, f"{meant}'s", *map(" ".join, phrase.readings)])
         found = (truth for text in texts for truth in self._across_pauses.find(text))
         return list({truth[:3]: truth for truth in found}.values())
 

@@ -15,8 +15,10 @@ from rapidfuzz.distance import Levenshtein, Prefix
 from saidwhen.evaluation.reference import Reference
 from saidwhen.language.background_lm import english_words
 from saidwhen.language.capitals import NAME, name_log_odds
+from saidwhen.language.pronounce import Pronouncer
 from saidwhen.language.word_frequencies import log_probabilities
 from saidwhen.query.quotes.alignment import FILLERS
+from saidwhen.training.respelling import respellings
 
 Words = tuple[str, ...]
 
@@ -39,18 +41,21 @@ _VERY_RARE = -15.0
 #: From these log-odds, a word is a name at times, as "mark" is.
 _SOMETIMES_A_NAME = -1.5
 #: Which runs of words are drawn as names, and one in how many of them. N is a name, n one at times, and w another word.
-_NAME_PATTERNS = {"N": 2, "NN": 1, "nN": 1, "Nn": 1, "Nw": 3, "NNN": 2, "NNn": 2, "NNw": 3, "Nww": 6}
+_NAME_PATTERNS = {"N": 1, "NN": 1, "nN": 1, "Nn": 1, "Nw": 3, "NNN": 2, "NNn": 2, "NNw": 3, "Nww": 6}
 _SHORTEST_WORD = 4
 #: A word may be swapped for one that is this many letter edits away, or one more if it is long.
 _NEAR_EDITS, _LONG_WORD = 2, 9
 _TRIES = 20
+#: A name's other spelling is so many times likelier to be drawn if the lexicon lists it.
+_LISTED_SPELLING = 6
 
 
 class Query(NamedTuple):
-    """Some normalised words, and the kind of query that they stand for."""
+    """Some normalised words, and the kind of query that they stand for. `meant` is the reference's other spelling."""
 
     kind: str
     words: Words
+    meant: Words = ()
 
 
 class QuerySampler:
@@ -94,11 +99,28 @@ class QuerySampler:
             drawn = dict.fromkeys(kinds[kind](round(wanted * share)), kind) | drawn
         return [Query(kind, words) for words, kind in drawn.items()]
 
-    def names(self, unsaid: float, seed: int | str = 0) -> list[Query]:
-        """Return all the names that were said, and others that make up about the share `unsaid` of the whole."""
-        absent = self._absent_names(round(len(self._names) * unsaid / (1 - unsaid)), random.Random(seed))
-        drawn = dict.fromkeys(absent, "absent name") | dict.fromkeys(self._names, "name")
-        return [Query(kind, words) for words, kind in drawn.items()]
+    def rare_terms(self, unsaid: float, seed: int | str = 0) -> list[Query]:
+        """Return all the names and rare words that were said, and others that make up about the share `unsaid`."""
+        rng, odds = random.Random(seed), unsaid / (1 - unsaid)
+        said = dict.fromkeys(self._rare_words, "rare word") | dict.fromkeys(self._names, "name")
+        drawn = dict.fromkeys(_some(self._absent_words, odds * (len(said) - len(self._names)), rng), "absent word")
+        drawn |= dict.fromkeys(self._absent_names(round(odds * len(self._names)), rng), "absent name")
+        return [Query(kind, words) for words, kind in (drawn | said).items()]
+
+    def respelt_names(self, count: int, seed: int | str = 0) -> list[Query]:
+        """Return up to so many English names that were said, each with one word in a spelling that is new here."""
+        rng, pronouncer, found = random.Random(seed), Pronouncer(), []
+        names = [name for name in self._names if all(self._capitals[word] > NAME for word in name)]
+        # A name that is said again and again is drawn more readily, as it is likelier to be looked for.
+        names.sort(key=lambda name: rng.expovariate(min(self.counts[word] for word in name) ** 0.5))
+        for name in names[:count]:
+            at = rng.randrange(len(name))
+            others = [word for word in respellings(name[at], pronouncer) if word not in self.counts]
+            others = [word for word, odds in zip(others, name_log_odds(others)) if odds > NAME]
+            # A spelling that the lexicon lists is one that people really have.
+            if others := list(filter(pronouncer.knows, others)) * _LISTED_SPELLING + others:
+                found.append(Query("respelt name", (*name[:at], rng.choice(others), *name[at + 1 :]), name))
+        return found
 
     def _phrases(self, size: int, rng: random.Random) -> list[Words]:
         shares = {2: 0.5, 3: 0.36, 4: 0.1, 5: 0.04}
