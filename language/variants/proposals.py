@@ -6,6 +6,7 @@ from saidwhen.language.text.numbers.english_words import Words
 from saidwhen.language.variants import abbreviations, amounts, dates, endings, letters, scripts
 from saidwhen.language.variants.codes import codes
 from saidwhen.language.variants.compounds import compounds, joined_names
+from saidwhen.language.variants.contractions import contractions
 from saidwhen.language.variants.regional import regional_spellings
 from saidwhen.language.variants.substitution import Substitution
 
@@ -51,5 +52,6 @@ def _wordings(reading: Words, text: str, language: str) -> Iterator[Substitution
     yield from endings.case_endings(reading, text, language)
     if language == "en":
         yield from endings.possessives(reading)
+        yield from contractions(reading)
         yield from amounts.colloquial_amounts(reading)
         yield from dates.clock_times(reading, text)

@@ -36,6 +36,8 @@ def missed(forms, language="en"):
         "followup call|follow up call",
         "bookkeeper|book keeper",
         "reopen|re open",
+        "we are going to wait|we are gonna wait",
+        "kind of slow|kinda slow",
         "PricewaterhouseCoopers|price waterhouse coopers",
         "Kohl's|Kohls",
         "colourful neighbours|colorful neighbors",
