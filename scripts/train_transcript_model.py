@@ -27,7 +27,7 @@ from scripts.train_search_models import sampler_of
 #: The recognisers that are loaded together, and the number of queries for them.
 MIXES = {
     ("strong", "amazon"): 900,
-    ("strong", "weak"): 1200,
+    ("strong", "weak"): 1800,
     ("amazon", "speechmatics"): 500,
     ("speechmatics", "weak"): 300,
     ("strong", "amazon", "speechmatics"): 400,

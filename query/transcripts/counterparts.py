@@ -86,7 +86,7 @@ class Counterparts:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._pieces: dict[str, dict[str, list[Piece]]] = {}
+        self._pieces: dict[str, dict[str, list[Piece]]] = context.cached(Counterparts, dict)
 
     def meet(self, recordings: Iterable[str]) -> None:
         """Look up, in one request, the transcripts of some recordings that are then asked about."""

@@ -11,6 +11,7 @@ from rapidfuzz.distance import Indel
 from saidwhen.core.passage import UNSCORED, Passage
 from saidwhen.language.background_lm import english_words
 from saidwhen.language.conversation_lm import english_conversation
+from saidwhen.language.text.markers import UNKNOWN_WORD
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.query.transcripts.counterparts import Counterpart, Stretch, stretch_of
@@ -22,6 +23,8 @@ _LARGEST_LOGIT = 6.0
 _USUAL_AGREEMENT = 0.85
 #: The confidence that is assumed where a file gives none.
 _USUAL_CONFIDENCE = 0.9
+#: The fluency of a good recogniser, which is assumed where it cannot be told.
+_USUAL_FLUENCY = 1.1
 
 
 class Opinion(NamedTuple):
@@ -55,7 +58,9 @@ def opinion_features(
     unlike = (1 - other_says) * (1 - Indel.normalized_similarity(wanted, _phones(other)) if wanted else 0.5)
     disagreement = _USUAL_AGREEMENT - opinion.counterpart.agreement
     worse = _confidence(own.surroundings) - _confidence(other.surroundings)
-    less_fluent = _fluency(context, own.passage) - _fluency(context, other.passage)
+    fluency = _fluency(context, other.passage)
+    less_fluent = _fluency(context, own.passage) - fluency
+    unknown = (1 - other_says) * (UNKNOWN_WORD in other.words)
     one_word = float(len(phrase.readings[0]) == 1)
     own_writes = float(written[own.passage.transcript] > leader_says)
     other_writes = float(written[other.passage.transcript] > other_says)
@@ -67,10 +72,15 @@ def opinion_features(
         "other has the words": other_says,
         "other's log-odds": second,
         "other has no match": float(opinion.match is None and not other_says),
+        "other has an unknown word": unknown,
+        "other has an unknown word, by its lower fluency": unknown * less_fluent,
         "other has nothing there": float(not other.words),
         "other's phones differ": unlike,
         "other's phones differ from exact words": unlike * leader_says,
         "same mishearing": (1 - other_says) * float(own.words == other.words),
+        "phones in common": (1 - other_says) * Indel.normalized_similarity(_phones(own), _phones(other)),
+        "leader's log-odds over even": (1 - other_says) * max(lead, 0.0),
+        "other's fluency": (1 - other_says) * (fluency - _USUAL_FLUENCY),
         "other's confidence": (1 - other_says) * (_confidence(other) - _USUAL_CONFIDENCE),
         "leader's confidence": (1 - other_says) * (_confidence(own) - _USUAL_CONFIDENCE),
         "disagreement around": disagreement,
@@ -110,9 +120,9 @@ def _confidence(stretch: Stretch) -> float:
 
 
 def _fluency(context: Context, passage: Passage) -> float:
-    """Return by how much each word, on average, is likelier after those before it than at large; 0 but in English."""
+    """Return by how much each word, on average, is likelier after those before it than at large, in English."""
     if context.languages[0] != "en" or len(passage.path) < 2:
-        return 0.0
+        return _USUAL_FLUENCY
 
     def mean_lift() -> float:
         model = english_conversation()

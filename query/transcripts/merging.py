@@ -73,7 +73,7 @@ def least_weighed(phrase: Phrase) -> float:
 
 def places(context: Context, matches: list[Match], least: float) -> Iterator[Place]:
     """Yield the places of some matches, the best first. Those under `least` get no opinions."""
-    counterparts = context.cached("counterparts", lambda: Counterparts(context))
+    counterparts = Counterparts(context)
     counterparts.meet(match.passage.recording for match in matches)
     left = _Unplaced(matches)
     written = Counter(match.passage.transcript for match in matches if match.via == "exact")
