@@ -14,6 +14,10 @@ from saidwhen.scoring.mlp import sigmoid
 _NEARBY = 90_000
 #: The log-odds of a rival that does not exist.
 _NO_RIVAL = -12.0
+#: The log-likelihood ratio of a spelling that does not exist.
+_NO_LLR = -5.0
+#: One letter in four, as between "Jane" and "June", makes another name.
+_LEAST_SIMILARITY = 0.76
 #: Log-odds this close are equal. Their last digits depend on a candidate's place in the table.
 _TIED = 1e-4
 #: Log-odds beyond these bounds tell nothing more.
@@ -27,6 +31,7 @@ class ListFeatures(FeatureGroup):
 
     def __init__(self, features: Features, logits: Floats) -> None:
         self._features, self._logits = features, logits
+        self._bounded = logits.clip(_LOWEST, _HIGHEST)
         self._pooled, self._spelling = features.pooled, features.spelling
         self._exact = features.column("exact_on_best_path") > 0
         self._probability = sigmoid(logits.astype(np.float64)) * features.pooled
@@ -54,7 +59,7 @@ class ListFeatures(FeatureGroup):
     @feature
     def first_pass_logit(self) -> Column:
         """The candidate's own log-odds."""
-        return self._logits.clip(_LOWEST, _HIGHEST)
+        return self._bounded
 
     @feature
     def rivals_odds(self) -> Column:
@@ -100,7 +105,61 @@ class ListFeatures(FeatureGroup):
         shared = _sum_of_others(edit_numbers.ravel(), np.repeat(self._probability, phones)).reshape(edited.shape)
         return (np.log(shared.clip(0) + 0.02) * edited).sum(axis=1) / np.maximum(edited.sum(axis=1), 1)
 
+    @feature
+    def misrecognised_odds(self) -> Column:
+        """The log of the expected number of true hits that are no exact matches, over that of those that are."""
+        exact = self._probability @ self._exact
+        return float(np.log((self._probability.sum() - exact + 0.05) / (exact + 0.05)))
+
+    @feature
+    def lead_over_rival(self) -> Column:
+        """The candidate's log-odds, less the highest of any other."""
+        return self._bounded - self.best_rival_logit()
+
+    # How well the candidate sounds, beside what sounds like the query by chance. Each spelling counts once.
+
+    @feature
+    def llr_over_best(self) -> Column:
+        """The candidate's `llr`, less that of the best spelling that is no exact match."""
+        return self._llr_over(1)
+
+    @feature
+    def llr_over_second(self) -> Column:
+        """The same against the second best."""
+        return self._llr_over(2)
+
+    @feature
+    def llr_over_fifth(self) -> Column:
+        """The same against the fifth best."""
+        return self._llr_over(5)
+
+    @feature
+    def llr_over_twentieth(self) -> Column:
+        """The same against the twentieth best."""
+        return self._llr_over(20)
+
     # The candidate's recording.
+
+    @feature
+    def recording_pmi(self) -> Column:
+        """The mean of `passage_pmi` over this recording's candidates. It is low where the recogniser struggled."""
+        return _pooled_means(self._track, self._features.column("passage_pmi"), self._pooled)[self._track]
+
+    @feature
+    def recording_share_of_expected(self) -> Column:
+        """The log of this recording's share of the expected true hits, with a spelling counted once in a recording."""
+        expected = np.bincount(self._track, self._probability * self._share_of_spelling)
+        return np.log((expected + 0.01) / (expected.sum() + 0.01))[self._track]
+
+    @feature
+    def weak_matches_in_recording(self) -> Column:
+        """The log of how much more this recording has of other matches by sound than the mean recording has.
+
+        Each counts by the root of its probability. A name that was said often leaves many poor likenesses.
+        """
+        weights = np.sqrt(self._probability) * self._share_of_spelling * ~self._exact
+        mean = weights.sum() / max(np.count_nonzero(np.bincount(self._track, self._pooled)), 1)
+        return np.log((_sum_of_others(self._track, weights) + 0.05) / (mean + 0.05))
 
     @feature
     def share_in_recording(self) -> Column:
@@ -156,11 +215,40 @@ class ListFeatures(FeatureGroup):
         return self._spelling_logits[self._spelling]
 
     @feature
+    def best_with_spelling(self) -> Column:
+        """The highest log-odds of any candidate with this spelling. One clear place speaks for the others."""
+        return np.maximum(self._highest_by_spelling(self._bounded, self._pooled)[self._spelling], self._bounded)
+
+    @feature
     def best_other_spelling(self) -> Column:
         """The highest `spelling_logit` of any other spelling that is no exact match."""
-        logits = np.where(self._is_rival_spelling, self._spelling_logits, _LOWEST)
-        second, best = np.sort(np.append(logits, _LOWEST))[-2:]
-        return np.where(logits >= best, second, best)[self._spelling]
+        return self._best_other_spellings[self._spelling]
+
+    @feature
+    def lead_of_spelling(self) -> Column:
+        """`spelling_logit` less `best_other_spelling`."""
+        return (self._spelling_logits - self._best_other_spellings)[self._spelling]
+
+    @feature
+    def spelling_share_of_odds(self) -> Column:
+        """The log of this spelling's odds, over the summed odds of the spellings that are no exact matches."""
+        total = np.exp(self._spelling_logits) @ self._is_rival_spelling
+        return self._spelling_logits[self._spelling] - np.log(total + 1e-3)
+
+    @feature
+    def spelling_fit_gain(self) -> Column:
+        """The mean of `sentence_fit_gain` over the candidates with this spelling."""
+        return self._mean_by_spelling(self._features.column("sentence_fit_gain"))[self._spelling]
+
+    @feature
+    def spelling_name_fit(self) -> Column:
+        """The same for `name_fit_before`. It is high for a spelling that mostly stands where a name would."""
+        return self._mean_by_spelling(self._features.column("name_fit_before"))[self._spelling]
+
+    @feature
+    def spelling_concentration(self) -> Column:
+        """The same for `substitute_concentration`."""
+        return self._mean_by_spelling(self._features.column("substitute_concentration"))[self._spelling]
 
     @feature
     def other_spellings(self) -> Column:
@@ -174,15 +262,61 @@ class ListFeatures(FeatureGroup):
         has_exact = np.bincount(self._track, self._pooled & self._exact)[self._track] > 0
         return self._mean_by_spelling(has_exact)[self._spelling]
 
+    # A name that the recogniser always spells in another way.
+
+    @feature
+    def homophone_name(self) -> Column:
+        """Whether a name that was never written has one in its place with the very same phones."""
+        return self._other_name & (self._features.column("homophone") > 0)
+
+    @feature
+    def respelt_name(self) -> Column:
+        """Whether it has one that differs by a letter, and in its phones by a vowel at most."""
+        column = self._features.column
+        other_edits = ("consonants_substituted", "consonants_deleted", "vowels_deleted", "phones_inserted")
+        edits = sum(map(column, (*other_edits, "phones_cut_before", "phones_cut_after")))
+        alike = (edits == 0) & (column("vowels_substituted") <= 1) & (column("letter_edits") < np.log1p(1.5))
+        return self._other_name & alike & (column("letter_similarity") > _LEAST_SIMILARITY)
+
+    @cached_property
+    def _other_name(self) -> Bools:
+        column = self._features.column
+        swapped = (column("one_word_swapped") > 0) & (column("apostrophe_differs") == 0)
+        names = (column("missed_capital") > 0) & (column("substitute_capital") > 0)
+        return swapped & names & (column("out_of_vocabulary") > 0)
+
     def _pooled_mean(self, name: str) -> float:
         values = self._features.column(name)[self._pooled]
         known = values[np.isfinite(values)]
         return float(known.mean()) if len(known) else np.nan
 
     def _mean_by_spelling(self, values: Floats | Bools) -> Floats:
-        """Return a mean over each spelling's pooled candidates, or over all of them where none is pooled."""
-        weights = self._pooled | (self._pooled_by_spelling == 0)[self._spelling]
-        return np.bincount(self._spelling, values * weights) / np.maximum(np.bincount(self._spelling, weights), 1)
+        return _pooled_means(self._spelling, values, self._pooled)
+
+    def _highest_by_spelling(self, values: Floats, rows: Bools) -> Floats:
+        highest = np.full(self._spelling.max() + 1, -np.inf)
+        np.maximum.at(highest, self._spelling[rows], values[rows])
+        return highest
+
+    def _llr_over(self, rank: int) -> Floats:
+        ranked = self._ranked_llrs
+        return self._features.column("llr") - (ranked[-rank] if rank <= len(ranked) else _NO_LLR)
+
+    @cached_property
+    def _ranked_llrs(self) -> Floats:
+        highest = self._highest_by_spelling(self._features.column("llr"), self._pooled & ~self._exact)
+        return np.sort(highest.clip(_NO_LLR))
+
+    @cached_property
+    def _best_other_spellings(self) -> Floats:
+        logits = np.where(self._is_rival_spelling, self._spelling_logits, _LOWEST)
+        second, best = np.sort(np.append(logits, _LOWEST))[-2:]
+        return np.where(logits >= best, float(second), float(best))
+
+    @cached_property
+    def _share_of_spelling(self) -> Floats:
+        """One over the number of pooled candidates that have each one's spelling in its recording."""
+        return 1 / np.maximum(np.bincount(self._spelling_on_track, self._pooled), 1)[self._spelling_on_track]
 
     @cached_property
     def _ranked(self) -> Floats:
@@ -193,12 +327,8 @@ class ListFeatures(FeatureGroup):
         return np.unique(self._spelling * len(self._logits) + self._track, return_inverse=True)[1]
 
     @cached_property
-    def _pooled_by_spelling(self) -> Floats:
-        return np.bincount(self._spelling, self._pooled).astype(float)
-
-    @cached_property
     def _spelling_logits(self) -> Floats:
-        return self._mean_by_spelling(self._logits.clip(_LOWEST, _HIGHEST))
+        return self._mean_by_spelling(self._bounded)
 
     @cached_property
     def _is_rival_spelling(self) -> Bools:
@@ -208,6 +338,13 @@ class ListFeatures(FeatureGroup):
 def _sum_of_others(keys: Ints, values: Floats | Bools) -> Floats:
     """Return, for each row, the sum of the values of the other rows with its key."""
     return np.bincount(keys, values).astype(float)[keys] - values
+
+
+def _pooled_means(keys: Ints, values: Floats | Bools, pooled: Bools) -> Floats:
+    """Return the mean of each key's pooled values, or of all of them where none is pooled."""
+    counted = pooled | (np.bincount(keys, pooled) == 0)[keys]
+    sums = np.bincount(keys, np.where(counted, values, 0)).astype(float)
+    return sums / np.maximum(np.bincount(keys, counted), 1)
 
 
 def _log_count(expected: Floats) -> Floats:

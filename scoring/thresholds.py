@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def expected_value_threshold(probabilities: Floats, speech: Seconds, beta: float
         return twv_threshold(count, speech, beta)
     ranked = np.sort(probabilities)[::-1].clip(None, 1 - 1e-9)
     # The mean of 1 / (1 + n) is the integral of n's generating function from 0 to 1, and P(n = 0) its value at 0.
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    nodes, weights = _quadrature()
     absence = np.append((1 - nodes) / 2, 1.0)
     logs = np.log1p(-ranked[:, None] * absence)
     of_others = np.exp(logs.sum(axis=0) - logs - _UNLISTED_COUNT * absence)
@@ -84,6 +85,11 @@ def expected_value_threshold(probabilities: Floats, speech: Seconds, beta: float
     # Each hit has a threshold of its own. That of the best one to be refused serves for all.
     accepted = np.count_nonzero(ranked >= own)
     return float(ranked[:accepted].min(initial=own[min(accepted, len(own) - 1)]))
+
+
+@cache
+def _quadrature() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(_NODES)
 
 
 def distribution_threshold(scores: Floats, alpha: float = 1.0) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import log
 from typing import TYPE_CHECKING, NamedTuple
 
-from saidwhen.core.phone_string import CODES, Sounds, to_sounds
+from saidwhen.core.phone_string import VOWELS, Sounds, to_sounds
 from saidwhen.language.capitals import is_rare_name
 from saidwhen.language.confusion_matrix import ConfusionMatrix
 from saidwhen.language.text.acronyms import has_spelt_initial, spelt
@@ -31,7 +31,6 @@ _LANGUAGES = 4
 _HALF_SPELT = 0.8
 #: A name from another language may have its final "e" said, as "Porsche" and "Duarte" have.
 _FINAL_E, _VOICED_E = 0.4, to_sounds(["IY"])
-_VOWELS = CODES[:15]
 
 
 class Pronunciation(NamedTuple):
@@ -97,6 +96,6 @@ def _ways_to_say(pronouncer: Pronouncer, word: str, most: int) -> list[tuple[Sou
     if not pronouncer.knows(word) and has_spelt_initial(word):
         as_a_word = (sounds for sounds, _ in pronouncer.variants(word[1:]) if sounds != spelt(word[1:]))
         others[spelt(word[0]) + next(as_a_word, spelt(word[1:]))] = _HALF_SPELT * chance
-    if word.endswith("e") and likeliest[-1] not in _VOWELS and is_rare_name(word):
+    if word.endswith("e") and likeliest[-1] not in VOWELS and is_rare_name(word):
         others[likeliest + _VOICED_E] = _FINAL_E * chance
     return list((ways | {sounds: max(each, ways.get(sounds, 0)) for sounds, each in others.items()}).items())

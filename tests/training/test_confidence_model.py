@@ -13,6 +13,9 @@ NAMES = (
     *("llr", "relative_edit_cost", "exact_on_best_path", "duration_ratio", "strict_rules", "passage_pmi"),
     *("passage_confidence", "homophone", "one_word_swapped", "apostrophe_differs", "out_of_vocabulary"),
     *("substitute_frequency", "exact_variant", "pause_inside", "hypothesis_fit_after"),
+    *("sentence_fit_gain", "name_fit_before", "substitute_concentration", "missed_capital", "substitute_capital"),
+    *("vowels_substituted", "consonants_substituted", "vowels_deleted", "consonants_deleted", "phones_inserted"),
+    *("phones_cut_before", "phones_cut_after", "letter_edits", "letter_similarity"),
 )
 
 
@@ -62,7 +65,7 @@ def test_a_candidate_outside_the_pool_does_not_bear_on_the_others(model):
 
 def test_a_stored_model_lists_its_features_and_scores_as_before(model):
     unseen, stored = made_up(2, seed=1), ConfidenceModel.from_bytes(model.to_bytes())
-    assert (stored.features, stored.flagged) == (NAMES, ("duration_ratio",))
+    assert (stored.features, stored.flagged) == (NAMES, ("duration_ratio", "missed_capital"))
     assert scores_of(stored, unseen).tolist() == scores_of(model, unseen).tolist()
 
 
