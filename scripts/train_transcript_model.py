@@ -7,15 +7,19 @@ the earnings calls.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import saidwhen
-from saidwhen.evaluation.reference import Reference
+from saidwhen.evaluation.kws.hit_matching import Detection, align
+from saidwhen.evaluation.reference import Reference, ReferenceOccurrence
 from saidwhen.query.context import Context
 from saidwhen.query.methods.auto import Auto
+from saidwhen.query.phrase import Match, Phrase
+from saidwhen.query.transcripts import FEWEST
 from saidwhen.query.transcripts.features import opinion_features
 from saidwhen.query.transcripts.merging import least_weighed, places
 from saidwhen.scoring.logistic import Logistic, Row, fit_logistic, logit
@@ -27,12 +31,14 @@ from scripts.train_search_models import sampler_of
 #: The recognisers that are loaded together, and the number of queries for them.
 MIXES = {
     ("strong", "amazon"): 900,
-    ("strong", "weak"): 1800,
+    ("strong", "weak"): 2400,
     ("amazon", "speechmatics"): 500,
     ("speechmatics", "weak"): 300,
     ("strong", "amazon", "speechmatics"): 400,
 }
-_MOST_MATCHES = 120
+_MOST_PLACES = 150
+#: Fewer queries keep NIST's rules, and `detect` depends on lower scores being right, so each of them weighs more.
+_STRICT_WEIGHT = 3
 
 
 class Example(NamedTuple):
@@ -46,34 +52,43 @@ class Example(NamedTuple):
 
 
 def _examples_in(reference: Reference, queries: Sequence[Query], context: Context) -> list[Example]:
-    """Search for some queries, and return the places that have a second opinion. Each query weighs about alike."""
+    """Search for some queries as `detect` and `search` do, and return the places that have a second opinion."""
     phrases, found = phrases_of(context, queries)[1], []
-    for phrase, matches in zip(phrases, Auto().in_each_transcript(context, phrases, _MOST_MATCHES)):
-        said = [each for reading in phrase.readings for each in reference.find(" ".join(reading))]
-        weighed = [place for place in places(context, matches, least_weighed(phrase)) if place.independent()]
-        weight = max(sum(place.leader.score for place in weighed), 1) ** -0.7
-        for place in weighed:
-            leader = place.leader
-            rows = [opinion_features(context, phrase, leader, each, place.written) for each in place.independent()]
-            row = {name: sum(each[name] for each in rows) / math.sqrt(len(rows)) for name in rows[0]}
-            recording, middle = leader.passage.recording, (leader.start + leader.end) / 2000
-            right = any(each.recording == recording and each.start - 0.5 <= middle <= each.end + 0.5 for each in said)
-            found.append(Example(recording, row, logit(leader.score), right, weight))
+    unbroken = [
+        stream._replace(tokens=[token._replace(joined=True) for token in stream.tokens]) for stream in reference.streams
+    ]
+    for strict, limit, truths in (True, None, reference), (False, FEWEST, Reference(unbroken, language="en")):
+        some = [phrase for phrase in phrases if phrase.strict == strict]
+        for phrase, matches in zip(some, Auto().in_each_transcript(context, some, limit)):
+            texts = [phrase.text] if strict else map(" ".join, phrase.readings)
+            said = {each[:3]: each for text in texts for each in truths.find(text)}
+            found += _labelled(context, phrase, matches, list(said.values()))
     return found
+
+
+def _labelled(
+    context: Context, phrase: Phrase, matches: list[Match], said: Sequence[ReferenceOccurrence]
+) -> Iterator[Example]:
+    """Yield the examples of one query's best places. Each query weighs about alike."""
+    best = islice(places(context, matches, least_weighed(phrase)), _MOST_PLACES)
+    weighed = [place for place in best if place.independent()]
+    weight = max(sum(place.leader.score for place in weighed), 1) ** -0.7 * (_STRICT_WEIGHT if phrase.strict else 1)
+    leaders = [place.leader for place in weighed]
+    hits = [Detection(each.passage.recording, "1", each.start / 1000, each.end / 1000, each.score) for each in leaders]
+    for place, right in zip(weighed, align(hits, said).tolist()):
+        leader = place.leader
+        rows = [opinion_features(context, phrase, leader, each, place.written) for each in place.independent()]
+        row = {name: sum(each[name] for each in rows) / math.sqrt(len(rows)) for name in rows[0]}
+        yield Example(leader.passage.recording, row, logit(leader.score), right, weight)
 
 
 def _examples(work: Path) -> list[Example]:
     sampler, found = sampler_of(CORPORA["strong"]), []
-    unbroken = [
-        stream._replace(tokens=[token._replace(joined=True) for token in stream.tokens])
-        for stream in sampler.reference.streams
-    ]
-    reference = Reference(unbroken, language="en")
     for recognisers, count in MIXES.items():
         # Habits are left out: they are chosen for one recogniser's errors, which would flatter the other.
         queries = sampler.draw(count, UNSAID_SHARE, sampler.counts, "+".join(recognisers))
         with saidwhen.Index(several_transcripts(work, recognisers)) as index:
-            found += index._read(partial(_examples_in, reference, queries))
+            found += index._read(partial(_examples_in, sampler.reference, queries))
     return found
 
 

@@ -14,7 +14,7 @@ Finder = Callable[[Sequence[Phrase], int | None], Iterator[list[Match]]]
 #: With a limit, so many times as many matches are asked for, since several may be one place.
 _MORE = 4
 #: No fewer are asked for than this, so that the score of a place does not depend on the limit.
-_FEWEST = 400
+FEWEST = 400
 
 
 def across_transcripts(
@@ -28,7 +28,7 @@ def across_transcripts(
     from saidwhen.scoring.logistic import Logistic
 
     model = Logistic.shipped("transcripts") if calibrated else None
-    first = limit and max(_MORE * limit, _FEWEST * calibrated)
+    first = limit and max(_MORE * limit, FEWEST * calibrated)
     for phrase, matches in zip(phrases, finder(phrases, first)):
         found, asked = merged(context, phrase, matches, limit, model), first
         while limit and asked and len(found) < limit and len(matches) >= asked:

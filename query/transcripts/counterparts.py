@@ -1,7 +1,8 @@
 """What the other transcripts of a recording have at a match.
 
 Times differ between recognisers, and subtitles have only estimates. So time only says roughly where to look, and the
-words before and after the match say exactly where it lies in the other transcript.
+words before and after the match say exactly where it lies in the other transcript, unless they show that both
+transcripts keep the same clock.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from rapidfuzz.distance import Indel
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.catalog import Piece
-from saidwhen.core.passage import Passage
+from saidwhen.core.passage import ESTIMATED, Passage
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match
 from saidwhen.query.subwords.nearby import around, owners
@@ -116,7 +117,7 @@ class Counterparts:
             if _gap(piece, matches[at]) > _NEAR:
                 counterpart = self._shifted(stretch, piece, passage, 0.0)
             elif near := aligned(stretch, _near(stretch, passage)):
-                counterpart = self._shifted(stretch, piece, passage, near.agreement) or near
+                counterpart = self._shifted(stretch, piece, passage, near.agreement) or _by_the_clock(stretch, near)
             else:
                 counterpart = self._further(stretch, piece, passage) or _at_the_same_time(stretch, passage)
             best = found[at].get(piece.transcript)
@@ -216,16 +217,46 @@ def _at_the_same_time(stretch: Stretch, passage: Passage) -> Counterpart | None:
 
     This serves where one recogniser was so lost that too few of the words around the stretch agree.
     """
-    own, other = stretch.passage.path, passage.path
-    if not own or not other:
+    if _simultaneous(Stretch(stretch.passage, 0, len(stretch.passage.path)), passage) < _LEAST_AT_THE_SAME_TIME:
         return None
-    nearest = other.start.searchsorted(own.start - _SAME_TIME).clip(None, len(other) - 1)
-    together = abs(other.start[nearest] - own.start) <= _SAME_TIME
-    same = sum(own.unit[at] == other.unit[nearest[at]] for at in together.nonzero()[0].tolist())
-    low, high = ((other.start + other.end) // 2).searchsorted(stretch.times).tolist()
-    if same < _LEAST_AT_THE_SAME_TIME or low == len(other) or high == 0:
-        return None
-    return Counterpart(Stretch(passage, low, high), _LEAST_AGREEMENT, is_copy=False)
+    found = _during(stretch, passage)
+    is_covered = found.low < len(passage.path) and found.high > 0
+    return Counterpart(found, _LEAST_AGREEMENT, is_copy=False) if is_covered else None
+
+
+def _by_the_clock(stretch: Stretch, counterpart: Counterpart) -> Counterpart:
+    """Return a counterpart with the words at the stretch's own time, if most words around it keep the same clock.
+
+    Among many errors, the words that agree lie far from the stretch, and the clock says better what is between them.
+    """
+    around, passage = stretch.surroundings, counterpart.stretch.passage
+    if counterpart.is_copy or any((each.path.flags & ESTIMATED).any() for each in (stretch.passage, passage)):
+        return counterpart
+    agreeing = counterpart.agreement * (len(around.words) - len(stretch.words))
+    if _simultaneous(around, passage) < max(_LEAST_AT_THE_SAME_TIME, agreeing / 2):
+        return counterpart
+    return counterpart._replace(stretch=_during(stretch, passage))
+
+
+def _simultaneous(stretch: Stretch, passage: Passage) -> int:
+    """Return how many words of a stretch begin at the same time in a passage."""
+    starts, words, other = stretch.passage.path.start[stretch.low : stretch.high], stretch.words, passage.path
+    if not other:
+        return 0
+    nearest = other.start.searchsorted(starts - _SAME_TIME).clip(None, len(other) - 1)
+    together = abs(other.start[nearest] - starts) <= _SAME_TIME
+    return sum(words[at] == other.unit[nearest[at]] for at in together.nonzero()[0].tolist())
+
+
+def _during(stretch: Stretch, passage: Passage) -> Stretch:
+    """Return the words of a passage whose middles lie in a stretch's time, or else the one that holds its middle."""
+    path, (start, end) = passage.path, stretch.times
+    low, high = ((path.start + path.end) // 2).searchsorted([start, end]).tolist()
+    if low == high:
+        holder = int(path.start.searchsorted((start + end) // 2, "right")) - 1
+        if holder >= 0 and path.end[holder] > (start + end) // 2:
+            return Stretch(passage, holder, holder + 1)
+    return Stretch(passage, low, high)
 
 
 def _near(stretch: Stretch, passage: Passage) -> Stretch:

@@ -60,6 +60,9 @@ def opinion_features(
     worse = _confidence(own.surroundings) - _confidence(other.surroundings)
     fluency = _fluency(context, other.passage)
     less_fluent = _fluency(context, own.passage) - fluency
+    # Where the other transcript reads far better, its own score should count for more than the leader's.
+    better = (1 - other_says) * min(max(-less_fluent, 0.0), 1.0)
+    unmatched = float(opinion.match is None and not other_says)
     unknown = (1 - other_says) * (UNKNOWN_WORD in other.words)
     one_word = float(len(phrase.readings[0]) == 1)
     own_writes = float(written[own.passage.transcript] > leader_says)
@@ -71,7 +74,8 @@ def opinion_features(
         "both have the words": leader_says * other_says,
         "other has the words": other_says,
         "other's log-odds": second,
-        "other has no match": float(opinion.match is None and not other_says),
+        "other has no match": unmatched,
+        "other has no match for exact words": unmatched * leader_says,
         "other has an unknown word": unknown,
         "other has an unknown word, by its lower fluency": unknown * less_fluent,
         "other has nothing there": float(not other.words),
@@ -79,6 +83,7 @@ def opinion_features(
         "other's phones differ from exact words": unlike * leader_says,
         "same mishearing": (1 - other_says) * float(own.words == other.words),
         "phones in common": (1 - other_says) * Indel.normalized_similarity(_phones(own), _phones(other)),
+        "leader's log-odds, against other words": (1 - other_says) * lead,
         "leader's log-odds over even": (1 - other_says) * max(lead, 0.0),
         "other's fluency": (1 - other_says) * (fluency - _USUAL_FLUENCY),
         "other's confidence": (1 - other_says) * (_confidence(other) - _USUAL_CONFIDENCE),
@@ -93,6 +98,14 @@ def opinion_features(
         "other's lower fluency, against exact words": (1 - other_says) * less_fluent * leader_says,
         "other's lower fluency, with the words": other_says * less_fluent,
         "other's lower confidence": (1 - other_says) * worse,
+        "other is better": better,
+        "other is better, by the leader's log-odds": better * lead,
+        "other is better, by its log-odds": better * second,
+        "other is better, against exact words": better * leader_says,
+        "other is better, for one word": better * one_word,
+        "other is better, and has no match": better * unmatched,
+        "other is better, and has an unknown word": better * unknown,
+        "other is better, and has nothing there": better * (not other.words),
         "other writes it elsewhere": (1 - other_says) * other_writes,
         "only the other writes it": (1 - other_says) * other_writes * (1 - own_writes) * (1 - leader_says),
         "strict rules": (1 - other_says) * phrase.strict,

@@ -111,6 +111,17 @@ def test_where_one_recogniser_was_lost_the_other_is_found_by_the_clock(index):
     assert best(index, "kowalski", "other clock").transcripts == {}
 
 
+def test_where_both_keep_the_same_clock_it_says_which_words_stand_at_a_place(index):
+    # The second has fewer words before the name and more after it, so counting words would miss the place.
+    words, at = spoken(f"{BEFORE} ab ac ad ae af kowalski uncharacteristically {AFTER}"), len(BEFORE.split())
+    long_word = {"text": "blur", "start": words[at]["start"], "end": words[at + 4]["end"]}
+    other = [long_word, words[at + 5] | {"text": "kowalsky"}, *spoken("ba be bi bo bu by", words[at + 6]["start"])]
+    index.load_words("call", words, transcript="first")
+    index.load_words("call", [*words[:at], *other, *words[at + 7 :]], transcript="second")
+    hits = [hit for hit in index.search("kowalski", limit=0) if hit.score > 0.05]
+    assert [dict(hit.transcripts) for hit in hits] == [{"first": "kowalski", "second": "kowalsky"}]
+
+
 def test_each_transcript_adds_passages_to_a_search_for_all_hits(index, monkeypatch):
     monkeypatch.setattr(search, "default_candidates", lambda _: 1)
     monkeypatch.setattr(search, "spelling_requests", lambda *_: [])
