@@ -8,7 +8,7 @@ transcripts keep the same clock.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -101,6 +101,10 @@ class Counterparts:
     def has_several(self, recording: str) -> bool:
         """Return whether a recording has more than one transcript."""
         return len(self._pieces[recording]) > 1
+
+    def pieces_of(self, recording: str) -> Mapping[str, Sequence[Piece]]:
+        """Return the pieces of each of a recording's transcripts."""
+        return self._pieces[recording]
 
     def of(self, matches: Sequence[Match]) -> list[dict[str, Counterpart]]:
         """Return, for each match, its counterpart in each other transcript that has the same speech there."""

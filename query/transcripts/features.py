@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-from saidwhen.core.passage import UNSCORED, Passage
-from saidwhen.language.background_lm import english_words
-from saidwhen.language.conversation_lm import english_conversation
+from saidwhen.core.passage import UNSCORED
 from saidwhen.language.text.markers import UNKNOWN_WORD
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
 from saidwhen.query.transcripts.counterparts import Counterpart, Stretch, stretch_of
+from saidwhen.query.transcripts.fluency import USUAL_FLUENCY, fluency_of
 from saidwhen.scoring.logistic import Row, logit
 
 #: Log-odds count up to this size, and a transcript with no match at a place counts as having the lowest.
@@ -23,8 +22,6 @@ _LARGEST_LOGIT = 6.0
 _USUAL_AGREEMENT = 0.85
 #: The confidence that is assumed where a file gives none.
 _USUAL_CONFIDENCE = 0.9
-#: The fluency of a good recogniser, which is assumed where it cannot be told.
-_USUAL_FLUENCY = 1.1
 
 
 class Opinion(NamedTuple):
@@ -58,8 +55,8 @@ def opinion_features(
     unlike = (1 - other_says) * (1 - Indel.normalized_similarity(wanted, _phones(other)) if wanted else 0.5)
     disagreement = _USUAL_AGREEMENT - opinion.counterpart.agreement
     worse = _confidence(own.surroundings) - _confidence(other.surroundings)
-    fluency = _fluency(context, other.passage)
-    less_fluent = _fluency(context, own.passage) - fluency
+    fluency = fluency_of(context, other.passage)
+    less_fluent = fluency_of(context, own.passage) - fluency
     # Where the other transcript reads far better, its own score should count for more than the leader's.
     better = (1 - other_says) * min(max(-less_fluent, 0.0), 1.0)
     unmatched = float(opinion.match is None and not other_says)
@@ -85,7 +82,7 @@ def opinion_features(
         "phones in common": (1 - other_says) * Indel.normalized_similarity(_phones(own), _phones(other)),
         "leader's log-odds, against other words": (1 - other_says) * lead,
         "leader's log-odds over even": (1 - other_says) * max(lead, 0.0),
-        "other's fluency": (1 - other_says) * (fluency - _USUAL_FLUENCY),
+        "other's fluency": (1 - other_says) * (fluency - USUAL_FLUENCY),
         "other's confidence": (1 - other_says) * (_confidence(other) - _USUAL_CONFIDENCE),
         "leader's confidence": (1 - other_says) * (_confidence(own) - _USUAL_CONFIDENCE),
         "disagreement around": disagreement,
@@ -130,15 +127,3 @@ def _confidence(stretch: Stretch) -> float:
     if low == high or path.flags[low] & UNSCORED:
         return _USUAL_CONFIDENCE
     return float(path.confidence[low:high].sum()) / (high - low)
-
-
-def _fluency(context: Context, passage: Passage) -> float:
-    """Return by how much each word, on average, is likelier after those before it than at large, in English."""
-    if context.languages[0] != "en" or len(passage.path) < 2:
-        return _USUAL_FLUENCY
-
-    def mean_lift() -> float:
-        model = english_conversation()
-        return float(model.lifts(model.classes[english_words().numbers(passage.path.unit)][None]).mean())
-
-    return context.cached(("fluency", passage.id, passage.horizon), mean_lift)

@@ -9,22 +9,29 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from saidwhen.core.arrays import Milliseconds
 from saidwhen.core.passage import ESTIMATED, UNTIMED
 from saidwhen.core.speech import LOOP_CONFIDENCE
+from saidwhen.language.text.markers import UNKNOWN_WORD
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase
 from saidwhen.query.transcripts.counterparts import Counterpart, Counterparts, aligned, stretch_of
 from saidwhen.query.transcripts.features import Opinion, opinion_features
+from saidwhen.query.transcripts.fluency import transcript_fluencies
 from saidwhen.scoring.logistic import Logistic, expit, logit
 
 #: No second opinion lifts a match under this score to where it matters, so such matches are merged by time alone.
 _LEAST_WEIGHED = 0.02
 #: Under NIST's rules a rare term is accepted at a far lower score, so there lower ones are weighed too.
 _LEAST_WEIGHED_STRICTLY = 0.002
+#: A transcript is far poorer than another if its fluency is lower by this much. That is about half the gap between
+#: recognisers with 17% and 51% word errors.
+_FAR_POORER = 0.45
+#: Its match loses this much more of its log-odds where the other has words that are nothing like the query.
+_OVERRULED = 2.3
 #: Counterparts are looked up for so many matches at once.
 _AT_ONCE = 16
 #: Matches are kept in lists by the stretch of so many milliseconds in which they start.
@@ -35,12 +42,19 @@ _BUCKET: Milliseconds = 8000
 class Place:
     """The leading match at a place, and the opinion of each other transcript that covers it.
 
-    `written` has the number of the phrase's exact matches in each transcript, here and elsewhere.
+    `written` has the number of the phrase's exact matches in each transcript, here and elsewhere. `fluencies` has that
+    of each of the recording's transcripts as a whole, if it can be told.
     """
 
     leader: Match
     opinions: dict[str, Opinion]
     written: Counter[str]
+    fluencies: Mapping[str, float]
+
+    def lead_in_fluency(self, opinion: Opinion) -> float:
+        """Return by how much the leader's transcript reads better than an opinion's, or 0 if that cannot be told."""
+        own, other = self.leader.passage.transcript, opinion.counterpart.stretch.passage.transcript
+        return self.fluencies[own] - self.fluencies[other] if {own, other} <= self.fluencies.keys() else 0.0
 
     def independent(self) -> list[Opinion]:
         """Return the opinions that are no copy of the leader's transcript, or of one another."""
@@ -82,26 +96,40 @@ def places(context: Context, matches: list[Match], least: float) -> Iterator[Pla
         context.check_cancelled()
         wanted = [each for each in leaders if each.score >= least and counterparts.has_several(each.passage.recording)]
         found = dict(zip(map(id, wanted), counterparts.of(wanted)))
+        # Only a model's scores have a least one, and only a model needs the fluencies.
+        recordings = {each.passage.recording for each in wanted} if least else set()
+        fluencies = transcript_fluencies(context, {name: counterparts.pieces_of(name) for name in recordings})
         for leader in filter(left.holds, leaders):
             left.remove(leader)
             beside = found.get(id(leader), {})
             opinions = {name: Opinion(each, left.take_at(name, each)) for name, each in beside.items()}
             left.drop_beside(leader, but={leader.passage.transcript, *beside})
-            yield Place(leader, opinions, written)
+            yield Place(leader, opinions, written, fluencies.get(leader.passage.recording, {}))
 
 
 def fused_score(context: Context, phrase: Phrase, place: Place, model: Logistic) -> float:
-    """Return the probability of a place. Agreement never lowers it, and it never rises where no other has a match."""
+    """Return the probability of a place."""
     opinions, score = place.independent(), place.leader.score
-    if not opinions:
-        return score
-    moves = [model.log_odds(opinion_features(context, phrase, place.leader, each, place.written)) for each in opinions]
-    for at, opinion in enumerate(opinions):
-        if opinion.says(phrase):
-            moves[at] = max(moves[at], 0.0)
-        elif opinion.match is None:
-            moves[at] = min(moves[at], 0.0)
+    moves = [_move(context, phrase, place, opinion, model) for opinion in opinions]
     return round(expit(logit(score) + sum(moves) / math.sqrt(len(moves))), 6) if any(moves) else score
+
+
+def _move(context: Context, phrase: Phrase, place: Place, opinion: Opinion, model: Logistic) -> float:
+    """Return what an opinion adds to the leader's log-odds.
+
+    Agreement never lowers them, and they never rise where the other has no match. A far poorer transcript must not
+    spoil what a good one finds alone: it cannot lower the good one's score, and counts for little against its words.
+    """
+    move = model.log_odds(opinion_features(context, phrase, place.leader, opinion, place.written))
+    if opinion.says(phrase):
+        return max(move, 0.0)
+    lead, words = place.lead_in_fluency(opinion), opinion.counterpart.stretch.words
+    if opinion.match is None:
+        is_overruled = lead < -_FAR_POORER and bool(words) and UNKNOWN_WORD not in words
+        return 0.0 if lead > _FAR_POORER else min(move, 0.0) - _OVERRULED * is_overruled
+    if lead < -_FAR_POORER:
+        return max(move, logit(opinion.match.score) - logit(place.leader.score))
+    return max(move, 0.0) if lead > _FAR_POORER else move
 
 
 def _as_match(context: Context, phrase: Phrase, place: Place, model: Logistic | None) -> Match:

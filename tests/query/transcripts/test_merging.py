@@ -122,6 +122,28 @@ def test_where_both_keep_the_same_clock_it_says_which_words_stand_at_a_place(ind
     assert [dict(hit.transcripts) for hit in hits] == [{"first": "kowalski", "second": "kowalsky"}]
 
 
+def test_a_far_poorer_transcript_does_not_spoil_what_a_good_one_finds(index):
+    text = f"{repeated(TALK, 5)} {BEFORE} kowalski {AFTER} {repeated(TALK, 5)}"
+    good, rng = spoken(text), random.Random(0)
+    errors = {"poor": 2, "fair": 25}
+    for recording, every in errors.items():
+        other = [
+            word | {"text": rng.choice(["mutton", "thou", "parlour", "upon", "lantern"])} if at % every == 0 else word
+            for at, word in enumerate(good)
+        ]
+        other = [word | {"text": "kerosene"} if true["text"] == "kowalski" else word for word, true in zip(other, good)]
+        index.load_words(recording, good, transcript="first")
+        index.load_words(recording, other, transcript="second")
+
+    def kept(recording, query, alone):
+        both, one = (best(index, query, recording, *more).score for more in ((), (f"transcript={alone}",)))
+        return both / (1 - both) / (one / (1 - one))
+
+    assert kept("poor", "kowalski", "first") == pytest.approx(1, abs=0.05)
+    assert kept("fair", "kowalski", "first") < 0.7
+    assert kept("poor", "kerosene", "second") < 0.3 * kept("fair", "kerosene", "second")
+
+
 def test_each_transcript_adds_passages_to_a_search_for_all_hits(index, monkeypatch):
     monkeypatch.setattr(search, "default_candidates", lambda _: 1)
     monkeypatch.setattr(search, "spelling_requests", lambda *_: [])
