@@ -23,6 +23,7 @@ from saidwhen.query.transcripts import FEWEST
 from saidwhen.query.transcripts.features import opinion_features
 from saidwhen.query.transcripts.merging import least_weighed, places
 from saidwhen.scoring.logistic import Logistic, Row, fit_logistic, logit
+from saidwhen.training.confidence_model import KIND_WEIGHTS
 from saidwhen.training.examples import phrases_of
 from saidwhen.training.term_sampling import UNSAID_SHARE, Query
 from scripts.corpora import CORPORA, kept, several_transcripts
@@ -30,7 +31,7 @@ from scripts.train_search_models import sampler_of
 
 #: The recognisers that are loaded together, and the number of queries for them.
 MIXES = {
-    ("strong", "amazon"): 900,
+    ("strong", "amazon"): 1300,
     ("strong", "weak"): 2400,
     ("amazon", "speechmatics"): 500,
     ("speechmatics", "weak"): 300,
@@ -53,26 +54,28 @@ class Example(NamedTuple):
 
 def _examples_in(reference: Reference, queries: Sequence[Query], context: Context) -> list[Example]:
     """Search for some queries as `detect` and `search` do, and return the places that have a second opinion."""
-    phrases, found = phrases_of(context, queries)[1], []
+    (queries, phrases), found = phrases_of(context, queries), []
     unbroken = [
         stream._replace(tokens=[token._replace(joined=True) for token in stream.tokens]) for stream in reference.streams
     ]
     for strict, limit, truths in (True, None, reference), (False, FEWEST, Reference(unbroken, language="en")):
         some = [phrase for phrase in phrases if phrase.strict == strict]
-        for phrase, matches in zip(some, Auto().in_each_transcript(context, some, limit)):
+        kinds = [query.kind for query, phrase in zip(queries, phrases) if phrase.strict == strict]
+        for kind, phrase, matches in zip(kinds, some, Auto().in_each_transcript(context, some, limit)):
             texts = [phrase.text] if strict else map(" ".join, phrase.readings)
             said = {each[:3]: each for text in texts for each in truths.find(text)}
-            found += _labelled(context, phrase, matches, list(said.values()))
+            prior = _STRICT_WEIGHT if strict else KIND_WEIGHTS.get(kind, 1.0)
+            found += _labelled(context, phrase, matches, list(said.values()), prior)
     return found
 
 
 def _labelled(
-    context: Context, phrase: Phrase, matches: list[Match], said: Sequence[ReferenceOccurrence]
+    context: Context, phrase: Phrase, matches: list[Match], said: Sequence[ReferenceOccurrence], prior: float
 ) -> Iterator[Example]:
-    """Yield the examples of one query's best places. Each query weighs about alike."""
+    """Yield the examples of one query's best places. Together they weigh about as much as its prior."""
     best = islice(places(context, matches, least_weighed(phrase)), _MOST_PLACES)
     weighed = [place for place in best if place.independent()]
-    weight = max(sum(place.leader.score for place in weighed), 1) ** -0.7 * (_STRICT_WEIGHT if phrase.strict else 1)
+    weight = max(sum(place.leader.score for place in weighed), 1) ** -0.7 * prior
     leaders = [place.leader for place in weighed]
     hits = [Detection(each.passage.recording, "1", each.start / 1000, each.end / 1000, each.score) for each in leaders]
     for place, right in zip(weighed, align(hits, said).tolist()):

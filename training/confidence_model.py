@@ -44,7 +44,7 @@ _CLOSE_COST, _SHARING_POWER = 0.1, 0.8
 _LEAST_WEIGHT = 1 / 3
 # These weights were set by hand, and do not hold under NIST's rules.
 #: Queries are drawn evenly, but people look for names most, and accepting a near miss costs most trust.
-_KIND_WEIGHTS = {"name": 2.0, "habit": 2.0, "respelt name": 0.3, "near": 2.0, "absent name": 0.75, "absent word": 0.75}
+KIND_WEIGHTS = {"name": 2.0, "habit": 2.0, "respelt name": 0.3, "near": 2.0, "absent name": 0.75, "absent word": 0.75}
 #: A query of these kinds weighs this much more if it was said so often and never written, as there are few to draw.
 _SOUGHT, _HABIT_WEIGHT, _LEAST_HABIT_MENTIONS = ("name", "habit", "rare word"), 2.5, 3
 #: A reference spells a name in one way where its sound allows several, so a wrong one of those weighs only this much.
@@ -195,4 +195,4 @@ def _prior(example: Example) -> float:
         return 1.0
     kind, is_written = example.query.kind, example.features.column("exact_on_best_path").any()
     is_habit = kind in _SOUGHT and not is_written and example.right.sum() >= _LEAST_HABIT_MENTIONS
-    return _KIND_WEIGHTS.get(kind, 1.0) * (_HABIT_WEIGHT if is_habit else 1)
+    return KIND_WEIGHTS.get(kind, 1.0) * (_HABIT_WEIGHT if is_habit else 1)

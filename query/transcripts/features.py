@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import Indel
 
 from saidwhen.core.passage import UNSCORED
+from saidwhen.language.capitals import NAME, capital_log_odds
 from saidwhen.language.text.markers import UNKNOWN_WORD
 from saidwhen.query.context import Context
 from saidwhen.query.phrase import Match, Phrase, typed_sounds
@@ -62,6 +63,7 @@ def opinion_features(
     unmatched = float(opinion.match is None and not other_says)
     unknown = (1 - other_says) * (UNKNOWN_WORD in other.words)
     one_word = float(len(phrase.readings[0]) == 1)
+    name = (1 - other_says) * (not phrase.strict) * _lacks_a_name(context, phrase, other)
     own_writes = float(written[own.passage.transcript] > leader_says)
     other_writes = float(written[other.passage.transcript] > other_says)
     return {
@@ -110,12 +112,21 @@ def opinion_features(
         "one word": (1 - other_says) * one_word,
         "one word, under strict rules": (1 - other_says) * one_word * phrase.strict,
         "one word, by the other's lower fluency": (1 - other_says) * one_word * less_fluent,
+        "other lacks a name": name,
+        "other lacks a name, and has a match": name * (1 - unmatched),
+        "other lacks a name, by the leader's log-odds": name * lead,
         "query length": (1 - other_says) * (math.log(max(len(wanted), 2)) - 2),
     }
 
 
 def _bounded(score: float) -> float:
     return min(max(logit(score), -_LARGEST_LOGIT), _LARGEST_LOGIT)
+
+
+def _lacks_a_name(context: Context, phrase: Phrase, stretch: Stretch) -> bool:
+    """Return whether a word of the phrase that a stretch lacks is an English name, which is more readily misheard."""
+    missed = [word for word in phrase.readings[0] if word not in stretch.words]
+    return context.languages[0] == "en" and bool(missed) and bool((capital_log_odds(missed) > NAME).any())
 
 
 def _phones(stretch: Stretch) -> str:
