@@ -33,7 +33,7 @@ from saidwhen.store.protocol import Query, Scope, TrigramQuery
 _LONGEST_PAUSE_BY_SOUND = 1500
 #: Trigram sums tell passages apart less well, and cost more, as a collection grows. So beyond this many hours a search
 #: that has the vocabulary takes fewer passages by them, by this power of the size, unless all hits are wanted.
-_HOURS_OF_FULL_DEPTH, _DEPTH_POWER = 25, -0.5
+_HOURS_OF_FULL_DEPTH, _DEPTH_POWER = 25, -0.7
 #: Beyond this many hours it also asks for fewer trigrams.
 _HOURS_OF_ALL_TRIGRAMS = 100
 
