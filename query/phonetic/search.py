@@ -199,7 +199,7 @@ class PhoneticSearcher:
         """So many passages are fetched by their trigrams for any limit."""
         if self._hours <= _HOURS_OF_FULL_DEPTH:
             return self.passages or default_candidates(self.context)
-        return round(USUAL_CANDIDATES * (self._hours / _HOURS_OF_FULL_DEPTH) ** _DEPTH_POWER)
+        return max(round(USUAL_CANDIDATES * (self._hours / _HOURS_OF_FULL_DEPTH) ** _DEPTH_POWER), 1)
 
     @cached_property
     def _all_passages(self) -> int:
